@@ -1,0 +1,46 @@
+//! The `triqmc` command. Results go to stdout, progress and warnings to stderr.
+
+mod output;
+
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+/// Why a command failed: status 2 for a [`clap::Error`], which is a wrong call, and else status 1.
+type Failure = Box<dyn std::error::Error + Send + Sync>;
+type Result<T> = std::result::Result<T, Failure>;
+
+/// Low-noise sampling of triangle lights. With no command, renders a built-in scene to triqmc.png.
+#[derive(Parser)]
+#[command(version)]
+struct Cli {
+    #[command(subcommand)]
+    command: Option<Command>,
+}
+
+#[derive(Subcommand)]
+enum Command {}
+
+/// A call whose flags parse one by one, but make no sense together.
+fn wrong_call(message: impl std::fmt::Display) -> Failure {
+    clap::Error::raw(clap::error::ErrorKind::ValueValidation, format!("{message}\n")).into()
+}
+
+fn run(command: Option<Command>) -> Result<()> {
+    match command {
+        None => Err(wrong_call("a command is needed")),
+    }
+}
+
+fn main() -> ExitCode {
+    let Err(failure) = run(Cli::parse().command) else {
+        return ExitCode::SUCCESS;
+    };
+    match failure.downcast::<clap::Error>() {
+        Ok(wrong_call) => wrong_call.exit(),
+        Err(failure) => {
+            eprintln!("error: {failure}");
+            ExitCode::FAILURE
+        }
+    }
+}

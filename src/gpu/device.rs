@@ -1,0 +1,161 @@
+//! Opening a device, noticing when it fails, and reading buffers back.
+
+use std::sync::{Arc, OnceLock, mpsc};
+
+use bytemuck::Pod;
+
+/// Why work on a device failed.
+#[derive(Clone, Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum GpuError {
+    /// No adapter that runs compute shaders was found.
+    #[error("no GPU adapter with compute shaders was found: {0}")]
+    NoAdapter(String),
+    /// The adapter gave no device.
+    #[error("the GPU adapter could not be opened: {0}")]
+    NoDevice(String),
+    /// The driver reset or removed the device.
+    #[error("the GPU device was lost: {0}")]
+    Lost(String),
+    /// The device could not allocate a resource.
+    #[error("the GPU ran out of memory")]
+    OutOfMemory,
+    /// A resource is larger than the device allows.
+    #[error("{what} needs {needed} bytes, and this device allows {limit}")]
+    TooLarge {
+        /// The resource.
+        what: &'static str,
+        /// Its size in bytes.
+        needed: u64,
+        /// The most that the device allows, in bytes.
+        limit: u64,
+    },
+    /// wgpu or the driver refused a command.
+    #[error("the GPU refused a command: {0}")]
+    Refused(String),
+}
+
+/// A device and its queue, with every failure kept as a [`GpuError`] instead of a panic.
+///
+/// Clones share the device.
+#[derive(Clone, Debug)]
+pub struct Gpu {
+    device: wgpu::Device,
+    queue: wgpu::Queue,
+    /// The first failure. Later ones are usually its consequences.
+    failure: Arc<OnceLock<GpuError>>,
+}
+
+impl Gpu {
+    /// Opens the fastest adapter, with the highest limits that it supports.
+    ///
+    /// wgpu's environment variables apply: `WGPU_BACKEND`, `WGPU_ADAPTER_NAME` and `WGPU_POWER_PREF`.
+    pub fn new() -> Result<Self, GpuError> {
+        let adapter = pollster::block_on(find_adapter())?;
+        let descriptor = wgpu::DeviceDescriptor {
+            label: Some("triqmc"),
+            required_limits: adapter.limits(),
+            ..Default::default()
+        };
+        let (device, queue) = pollster::block_on(adapter.request_device(&descriptor))
+            .map_err(|error| GpuError::NoDevice(error.to_string()))?;
+        Ok(Self::from_device(device, queue))
+    }
+
+    /// Wraps the caller's device, and takes over its uncaptured-error and device-lost callbacks.
+    pub fn from_device(device: wgpu::Device, queue: wgpu::Queue) -> Self {
+        let failure = Arc::new(OnceLock::new());
+        let on_error = Arc::clone(&failure);
+        device.on_uncaptured_error(Arc::new(move |error| {
+            on_error.get_or_init(|| match error {
+                wgpu::Error::OutOfMemory { .. } => GpuError::OutOfMemory,
+                other => GpuError::Refused(other.to_string()),
+            });
+        }));
+        let on_loss = Arc::clone(&failure);
+        device.set_device_lost_callback(move |reason, message| {
+            on_loss.get_or_init(|| GpuError::Lost(format!("{reason:?} {message}").trim().into()));
+        });
+        Self { device, queue, failure }
+    }
+
+    /// The wgpu device.
+    pub fn device(&self) -> &wgpu::Device {
+        &self.device
+    }
+
+    /// The device's queue.
+    pub fn queue(&self) -> &wgpu::Queue {
+        &self.queue
+    }
+
+    /// The adapter's name and back end, and whether it is software.
+    pub fn name(&self) -> String {
+        let info = self.device.adapter_info();
+        let software = if info.device_type == wgpu::DeviceType::Cpu { ", software" } else { "" };
+        format!("{} ({}{software})", info.name, info.backend)
+    }
+
+    /// Waits for all submitted work, and reports any failure since the device was opened.
+    pub fn finish(&self) -> Result<(), GpuError> {
+        let polled = self.device.poll(wgpu::PollType::wait_indefinitely());
+        self.check()?;
+        polled.map(drop).map_err(|error| GpuError::Lost(error.to_string()))
+    }
+
+    /// Reports any failure so far, without waiting.
+    pub(crate) fn check(&self) -> Result<(), GpuError> {
+        self.failure.get().cloned().map_or(Ok(()), Err)
+    }
+
+    /// Waits for all submitted work, and copies a buffer with `COPY_SRC` usage to the host.
+    pub fn read<T: Pod>(&self, buffer: &wgpu::Buffer) -> Result<Vec<T>, GpuError> {
+        let staging = self.device.create_buffer(&wgpu::BufferDescriptor {
+            label: Some("triqmc read-back"),
+            size: buffer.size(),
+            usage: wgpu::BufferUsages::COPY_DST | wgpu::BufferUsages::MAP_READ,
+            mapped_at_creation: false,
+        });
+        let mut encoder = self.device.create_command_encoder(&Default::default());
+        encoder.copy_buffer_to_buffer(buffer, 0, &staging, 0, None);
+        self.queue.submit([encoder.finish()]);
+
+        let (sender, receiver) = mpsc::channel();
+        staging.map_async(wgpu::MapMode::Read, .., move |mapped| drop(sender.send(mapped)));
+        self.finish()?;
+        let lost = |error: &dyn std::fmt::Display| GpuError::Lost(error.to_string());
+        receiver.recv().map_err(|error| lost(&error))?.map_err(|error| lost(&error))?;
+        let bytes = staging.get_mapped_range(..).map_err(|error| lost(&error))?;
+        let mut values = vec![T::zeroed(); bytes.len() / size_of::<T>()];
+        let target: &mut [u8] = bytemuck::cast_slice_mut(&mut values);
+        target.copy_from_slice(&bytes[..target.len()]);
+        Ok(values)
+    }
+}
+
+async fn find_adapter() -> Result<wgpu::Adapter, GpuError> {
+    let instance =
+        wgpu::Instance::new(wgpu::InstanceDescriptor::new_without_display_handle_from_env());
+    // wgpu's own helper for this variable panics when no adapter matches.
+    let adapter = if let Ok(name) = std::env::var("WGPU_ADAPTER_NAME") {
+        let adapters = instance.enumerate_adapters(wgpu::Backends::all()).await;
+        let wanted = name.to_lowercase();
+        let found =
+            adapters.into_iter().find(|a| a.get_info().name.to_lowercase().contains(&wanted));
+        found
+            .ok_or_else(|| GpuError::NoAdapter(format!("none matches WGPU_ADAPTER_NAME={name}")))?
+    } else {
+        let options = wgpu::RequestAdapterOptions {
+            power_preference: wgpu::PowerPreference::from_env()
+                .unwrap_or(wgpu::PowerPreference::HighPerformance),
+            ..Default::default()
+        };
+        let found = instance.request_adapter(&options).await;
+        found.map_err(|error| GpuError::NoAdapter(error.to_string()))?
+    };
+    let flags = adapter.get_downlevel_capabilities().flags;
+    if !flags.contains(wgpu::DownlevelFlags::COMPUTE_SHADERS) {
+        return Err(GpuError::NoAdapter(format!("{} has none", adapter.get_info().name)));
+    }
+    Ok(adapter)
+}

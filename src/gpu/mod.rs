@@ -1,0 +1,5 @@
+//! A wgpu device, and work that runs on one.
+
+mod device;
+
+pub use device::{Gpu, GpuError};

@@ -1,0 +1,11 @@
+//! Low-noise sampling of triangle lights for wgpu, in Rust and WGSL.
+
+#![warn(missing_docs)]
+#![forbid(unsafe_code)]
+
+pub mod analysis;
+#[cfg(feature = "gpu")]
+pub mod gpu;
+pub mod sampler;
+#[cfg(feature = "render")]
+pub mod scene;

@@ -1,0 +1,1 @@
+//! Points on the triangle: the Rust twin of each file in `shaders/sampler/`.

@@ -1,0 +1,85 @@
+//! Plain ray casting on the CPU: one ray at a time, with triangles tested in f64.
+
+use glam::{DVec3, Vec3};
+
+use super::{Bvh, BvhNode, Triangle};
+
+/// Relative to the scene's origin. Distances count in lengths of `direction`.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Ray {
+    pub origin: Vec3,
+    pub direction: Vec3,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Hit {
+    /// An index into the scene's triangles.
+    pub triangle: usize,
+    pub distance: f32,
+    /// The barycentric weights of the triangle's corners.
+    pub weights: Vec3,
+}
+
+pub(crate) struct Tracer<'a> {
+    triangles: &'a [Triangle],
+    bvh: &'a Bvh,
+}
+
+impl<'a> Tracer<'a> {
+    /// `bvh` must be the one built from `triangles`.
+    pub fn new(triangles: &'a [Triangle], bvh: &'a Bvh) -> Self {
+        Self { triangles, bvh }
+    }
+
+    pub fn closest_hit(&self, ray: Ray) -> Option<Hit> {
+        self.trace(ray, f32::INFINITY, false)
+    }
+
+    /// Whether a triangle lies between the two points.
+    pub fn is_blocked(&self, from: Vec3, to: Vec3) -> bool {
+        self.trace(Ray { origin: from, direction: to - from }, 1.0, true).is_some()
+    }
+
+    fn trace(&self, ray: Ray, mut reach: f32, any_hit: bool) -> Option<Hit> {
+        let inverse = ray.direction.map(|d| if d.abs() < 1e-30 { 1e30 } else { d.recip() });
+        let mut closest = None;
+        let mut index = 0;
+        while let Some(node) = self.bvh.nodes.get(index) {
+            if !enters(node, ray.origin, inverse, reach) {
+                index = node.skip as usize;
+                continue;
+            }
+            for &triangle in &self.bvh.order[node.triangles()] {
+                if let Some(hit) = self.intersect(triangle as usize, ray, reach) {
+                    if any_hit {
+                        return Some(hit);
+                    }
+                    reach = hit.distance;
+                    closest = Some(hit);
+                }
+            }
+            index += 1;
+        }
+        closest
+    }
+
+    /// Möller and Trumbore's test.
+    fn intersect(&self, triangle: usize, ray: Ray, reach: f32) -> Option<Hit> {
+        let [a, b, c] = self.triangles[triangle].corners.map(|corner| corner.as_dvec3());
+        let (direction, from_a) = (ray.direction.as_dvec3(), ray.origin.as_dvec3() - a);
+        let (p, q) = (direction.cross(c - a), from_a.cross(b - a));
+        let solution = DVec3::new(from_a.dot(p), direction.dot(q), (c - a).dot(q)) / (b - a).dot(p);
+        let weights = DVec3::new(1.0 - solution.x - solution.y, solution.x, solution.y);
+        let distance = solution.z as f32;
+        let inside = weights.cmpge(DVec3::ZERO).all() && distance > 0.0 && distance < reach;
+        inside.then(|| Hit { triangle, distance, weights: weights.as_vec3() })
+    }
+}
+
+fn enters(node: &BvhNode, origin: Vec3, inverse: Vec3, reach: f32) -> bool {
+    let (low, high) = ((node.min - origin) * inverse, (node.max - origin) * inverse);
+    let near = low.min(high).max_element().max(0.0);
+    let far = low.max(high).min_element().min(reach);
+    // The margin covers the rounding of the products, so that a flat box is never missed.
+    near <= far * (1.0 + 4.0 * f32::EPSILON)
+}
