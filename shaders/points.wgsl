@@ -1,0 +1,35 @@
+// Fills a buffer with a stretch of one point set. Follows the sampler library.
+
+struct Stretch {
+    first_index: u32,
+    count: u32,
+    seed: u32,
+    length: u32,
+}
+
+override KIND: u32;
+// The consecutive points that each invocation writes.
+override RUN: u32;
+
+@group(0) @binding(0) var<uniform> stretch: Stretch;
+@group(0) @binding(1) var<storage, read_write> points: array<vec4<f32>>;
+
+@compute @workgroup_size(64)
+fn fill(@builtin(global_invocation_id) id: vec3<u32>) {
+    let start = id.x * RUN;
+    if start >= stretch.length {
+        return;
+    }
+    let index = stretch.first_index + start;
+    if KIND != TRIQMC_SAMPLER_LATTICE {
+        points[start] = vec4(triqmc_point(KIND, index, stretch.count, stretch.seed), 0.0);
+        return;
+    }
+    // Finding a lattice point means skipping rows, but the next one is a single step on.
+    let grid = triqmc_detail_lattice_anchored(stretch.count, stretch.seed);
+    var place = triqmc_detail_grid_advance(grid, vec2(0), index);
+    for (var slot = start; slot < min(start + RUN, stretch.length); slot++) {
+        points[slot] = vec4(triqmc_detail_grid_point(grid, place), 0.0);
+        place = triqmc_detail_grid_advance(grid, place, 1u);
+    }
+}

@@ -1,0 +1,22 @@
+// Area-preserving maps from the square [0, 1)^2 to the triangle, and back.
+
+// Heitz's low-distortion map (2019), which pushes the corner (1, 1) in along the diagonal.
+fn triqmc_heitz_map(u: vec2<f32>) -> vec3<f32> {
+    let push = 0.5 * min(u.x, u.y);
+    return vec3(u - push, 1.0 - max(u.x, u.y));
+}
+
+fn triqmc_heitz_inverse(weights: vec3<f32>) -> vec2<f32> {
+    return min(weights.xy + min(weights.x, weights.y), vec2(TRIQMC_DETAIL_BELOW_ONE));
+}
+
+// The square-root map, which collapses the side u.x = 0 into corner A.
+fn triqmc_sqrt_map(u: vec2<f32>) -> vec3<f32> {
+    let s = sqrt(u.x);
+    return vec3(1.0 - s, s * (1.0 - u.y), s * u.y);
+}
+
+fn triqmc_sqrt_inverse(weights: vec3<f32>) -> vec2<f32> {
+    let s = weights.y + weights.z;
+    return min(vec2(s * s, weights.z / max(s, 1e-30)), vec2(TRIQMC_DETAIL_BELOW_ONE));
+}

@@ -1,0 +1,3 @@
+//! The samplers in Rust and WGSL: against each other, the paper's text and their theory.
+
+mod translation;
