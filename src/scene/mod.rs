@@ -1,7 +1,12 @@
 //! Scenes, cameras and the loaders that read them from files.
 
+mod builtin;
 mod bvh;
 mod camera;
+mod error;
+mod formats;
+mod framing;
+mod load;
 mod material;
 mod texture;
 mod tracer;
@@ -11,6 +16,9 @@ use glam::{DVec3, Vec2, Vec3};
 pub(crate) use bvh::{Bvh, BvhNode};
 pub(crate) use camera::CameraRays;
 pub use camera::{Camera, CameraError, Projection};
+pub use error::{SceneError, SceneErrorKind};
+pub(crate) use framing::Framing;
+pub use load::LoadOptions;
 pub(crate) use material::Material;
 pub(crate) use texture::{Texture, Wrap};
 pub(crate) use tracer::{Hit, Ray, Tracer};
@@ -27,6 +35,7 @@ pub struct Scene {
     pub(crate) materials: Vec<Material>,
     pub(crate) textures: Vec<Texture>,
     pub(crate) camera: Option<Camera>,
+    pub(crate) framing: Framing,
     pub(crate) warnings: Vec<String>,
 }
 
@@ -41,6 +50,14 @@ pub(crate) struct Triangle {
     pub uvs: [Vec2; 3],
     /// An index into [`Scene::materials`].
     pub material: u32,
+}
+
+impl Triangle {
+    /// The front's normal, with the triangle's area as its length.
+    pub fn vector_area(&self) -> DVec3 {
+        let [a, b, c] = self.corners.map(|corner| corner.as_dvec3());
+        (b - a).cross(c - a) / 2.0
+    }
 }
 
 impl Scene {

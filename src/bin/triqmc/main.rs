@@ -1,6 +1,7 @@
 //! The `triqmc` command. Results go to stdout, progress and warnings to stderr.
 
 mod output;
+mod scene_args;
 
 use std::process::ExitCode;
 

@@ -1,0 +1,55 @@
+//! The scenes that are compiled into the crate. `assets/make.py` writes their files.
+
+use std::path::Path;
+
+use super::formats::obj;
+use super::{Camera, LoadOptions, Projection, Scene, SceneError, SceneErrorKind};
+
+struct Builtin {
+    name: &'static str,
+    obj: &'static str,
+    eye: [f64; 3],
+    look_at: [f64; 3],
+    fov_degrees: f64,
+}
+
+const MATERIALS: &str = include_str!("../../assets/materials.mtl");
+
+const BUILTINS: [Builtin; 1] = [Builtin {
+    name: Scene::DEFAULT_BUILTIN,
+    obj: include_str!("../../assets/still-life.obj"),
+    eye: [0.0, 2.3, 7.5],
+    look_at: [0.0, 1.15, 0.0],
+    fov_degrees: 34.0,
+}];
+
+impl Scene {
+    /// The name of the built-in scene to show when the user names none.
+    pub const DEFAULT_BUILTIN: &'static str = "still-life";
+
+    /// The names that [`Scene::builtin`] takes.
+    pub fn builtin_names() -> impl Iterator<Item = &'static str> {
+        BUILTINS.iter().map(|builtin| builtin.name)
+    }
+
+    /// One of the small scenes that are compiled into the crate. Each has a camera.
+    ///
+    /// ```
+    /// use triqmc::scene::{LoadOptions, Scene};
+    ///
+    /// let scene = Scene::builtin(Scene::DEFAULT_BUILTIN, &LoadOptions::default())?;
+    /// assert!(scene.camera().is_some());
+    /// # Ok::<(), triqmc::scene::SceneError>(())
+    /// ```
+    pub fn builtin(name: &str, options: &LoadOptions) -> Result<Self, SceneError> {
+        let path = Path::new(name);
+        let builtin = BUILTINS.iter().find(|builtin| builtin.name == name);
+        let builtin = builtin.ok_or_else(|| SceneErrorKind::UnknownBuiltin.in_file(path))?;
+        Self::build(path, options, |builder| {
+            let projection = Projection::Perspective { fov_degrees: builtin.fov_degrees };
+            builder.camera =
+                Some(Camera { projection, ..Camera::new(builtin.eye, builtin.look_at) });
+            obj::read_text(path, builtin.obj, MATERIALS, builder)
+        })
+    }
+}

@@ -1,0 +1,165 @@
+//! The JSON of a glTF or GLB file, and the bytes that it refers to.
+
+use std::borrow::Cow;
+use std::cell::OnceCell;
+use std::path::Path;
+
+use base64::Engine;
+use base64::engine::general_purpose::STANDARD_NO_PAD;
+use glam::DAffine3;
+use gltf::json::{self, Root, Value};
+use percent_encoding::percent_decode_str;
+
+use super::{extensions, nodes};
+use crate::scene::SceneErrorKind;
+use crate::scene::error::{Result, malformed, printable, quote};
+use crate::scene::formats::text;
+use crate::scene::load::{Builder, files, limits};
+
+pub struct Document<'a> {
+    pub path: &'a Path,
+    pub root: Root,
+    /// Each node's own. The typed document rounds these to f32, which fails far from the origin.
+    pub transforms: Vec<DAffine3>,
+    /// A GLB file's binary chunk.
+    blob: Option<&'a [u8]>,
+    /// Each is read when it is first needed.
+    buffers: Vec<OnceCell<Vec<u8>>>,
+    external_bytes: std::cell::Cell<u64>,
+}
+
+impl<'a> Document<'a> {
+    pub fn parse(path: &'a Path, bytes: &'a [u8], builder: &mut Builder) -> Result<Self> {
+        let (json, blob) =
+            if bytes.starts_with(b"glTF") { split_glb(bytes)? } else { (bytes, None) };
+        let json = text::decode_file(json);
+        let json = json.trim_end_matches(|c| c <= ' ');
+        let mut value: Value = json::deserialize::from_str(json).map_err(invalid_json)?;
+        match value["asset"]["version"].as_str() {
+            Some(version) if version.starts_with('2') => {}
+            Some(version) => return Err(unsupported_version(version)),
+            None => return Err(malformed("this is not a glTF file: it has no `asset.version`")),
+        }
+        extensions::check(&value, builder)?;
+        prune(&mut value, builder);
+        let transforms = value["nodes"].as_array().into_iter().flatten().map(nodes::transform);
+        let transforms = transforms.collect();
+        // Only an error from the text has a line number.
+        let root: Root = json::deserialize::from_value(value)
+            .map_err(|error| invalid_json(Root::from_str(json).err().unwrap_or(error)))?;
+        let buffers = vec![OnceCell::new(); root.buffers.len()];
+        Ok(Self { path, root, transforms, blob, buffers, external_bytes: 0.into() })
+    }
+
+    /// A buffer view's bytes, and its stride if it has one.
+    pub fn view(&self, index: usize) -> Result<(&[u8], Option<usize>)> {
+        let view = get(&self.root.buffer_views, index, "buffer view")?;
+        let buffer = self.buffer(view.buffer.value())?;
+        let (start, length) = (view.byte_offset.map_or(0, |start| start.0), view.byte_length.0);
+        let bytes = slice(buffer, start, length).ok_or_else(|| {
+            malformed(format!(
+                "buffer view {index} claims {length} bytes from byte {start} of a buffer of {}",
+                buffer.len()
+            ))
+        })?;
+        Ok((bytes, view.byte_stride.map(|stride| stride.0).filter(|&stride| stride > 0)))
+    }
+
+    fn buffer(&self, index: usize) -> Result<&[u8]> {
+        let Some(uri) = &get(&self.root.buffers, index, "buffer")?.uri else {
+            return self.blob.ok_or_else(|| malformed(format!("buffer {index} has no `uri`")));
+        };
+        if let Some(bytes) = self.buffers[index].get() {
+            return Ok(bytes);
+        }
+        let bytes = match embedded_data(uri)? {
+            Some(bytes) => bytes,
+            None => {
+                let path = files::find(self.path, uri)?;
+                let total = self.external_bytes.get() + path.metadata()?.len();
+                limits::BUFFER_BYTES.check(total)?;
+                self.external_bytes.set(total);
+                files::read(&path)?
+            }
+        };
+        Ok(self.buffers[index].get_or_init(|| bytes))
+    }
+}
+
+/// Follows a reference to a `what`.
+pub fn get<'a, T>(items: &'a [T], index: usize, what: &str) -> Result<&'a T> {
+    let count = items.len();
+    items.get(index).ok_or_else(|| malformed(format!("there is no {what} {index}, only {count}")))
+}
+
+pub fn slice(bytes: &[u8], start: u64, length: u64) -> Option<&[u8]> {
+    bytes.get(usize::try_from(start).ok()?..)?.get(..usize::try_from(length).ok()?)
+}
+
+/// The bytes of a `data:` URI, or `None` for a file's name. A network address is refused.
+pub fn embedded_data(uri: &str) -> Result<Option<Vec<u8>>> {
+    let (scheme, rest) = uri.split_once(':').unwrap_or_default();
+    if !scheme.eq_ignore_ascii_case("data") {
+        // One letter is a Windows drive.
+        if rest.starts_with("//") && scheme.len() > 1 && !scheme.eq_ignore_ascii_case("file") {
+            return Err(SceneErrorKind::Unsupported(format!(
+                "{} is a network address, and is never fetched; download it and give its path",
+                quote(uri)
+            )));
+        }
+        return Ok(None);
+    }
+    let (kind, payload) =
+        rest.split_once(',').ok_or_else(|| malformed("a data URI has no comma"))?;
+    let mut bytes = Cow::from(percent_decode_str(payload)).into_owned();
+    if !kind.ends_with(";base64") {
+        return Ok(Some(bytes));
+    }
+    bytes.retain(|&byte| byte != b'=' && !byte.is_ascii_whitespace());
+    let decoded = STANDARD_NO_PAD.decode(bytes);
+    decoded.map(Some).map_err(|error| malformed(format!("a data URI is not base64: {error}")))
+}
+
+/// The JSON chunk and the binary chunk.
+fn split_glb(bytes: &[u8]) -> Result<(&[u8], Option<&[u8]>)> {
+    let cut_short = || malformed("the GLB file is cut short");
+    let [_magic, version, _length] = bytes.as_chunks().0.first_chunk().ok_or_else(cut_short)?;
+    if u32::from_le_bytes(*version) != 2 {
+        return Err(unsupported_version(&u32::from_le_bytes(*version).to_string()));
+    }
+    let mut rest = &bytes[12..];
+    let mut chunk = |wanted: &[u8; 4]| match rest.as_chunks().0 {
+        [length, kind, ..] if kind == wanted => {
+            let data = slice(rest, 8, u32::from_le_bytes(*length).into()).ok_or_else(cut_short)?;
+            rest = &rest[8 + data.len()..];
+            Ok::<_, SceneErrorKind>(Some(data))
+        }
+        _ => Ok(None),
+    };
+    let json = chunk(b"JSON")?.ok_or_else(|| malformed("the GLB file has no JSON chunk"))?;
+    Ok((json, chunk(b"BIN\0")?))
+}
+
+/// Removes what is not rendered, so that a fault in it does not refuse the file, and fills in the
+/// `nodes` of an empty scene, which the specification leaves out and the `gltf` crate demands.
+fn prune(value: &mut Value, builder: &mut Builder) {
+    let Some(root) = value.as_object_mut() else { return };
+    for (key, feature) in [("animations", "animation"), ("skins", "skinning")] {
+        if root.remove(key).is_some_and(|list| list.get(0).is_some()) {
+            builder.warnings.ignore(feature);
+        }
+    }
+    let scenes = root.get_mut("scenes").and_then(Value::as_array_mut).into_iter().flatten();
+    for scene in scenes.filter_map(Value::as_object_mut) {
+        scene.entry("nodes").or_insert(Value::Array(Vec::new()));
+    }
+}
+
+fn invalid_json(error: json::Error) -> SceneErrorKind {
+    malformed(format!("the glTF's JSON is invalid: {}", printable(&error.to_string(), 200)))
+}
+
+fn unsupported_version(version: &str) -> SceneErrorKind {
+    let version = printable(version, 20);
+    SceneErrorKind::Unsupported(format!("this is glTF {version}; export it again as glTF 2.0"))
+}

@@ -1,0 +1,69 @@
+//! Which glTF extensions are used, ignored or refused.
+
+use gltf::json::Value;
+
+use crate::scene::SceneErrorKind;
+use crate::scene::error::{Result, quote};
+use crate::scene::load::Builder;
+
+pub const INSTANCING: &str = "EXT_mesh_gpu_instancing";
+pub const IOR: &str = "KHR_materials_ior";
+pub const SPECULAR: &str = "KHR_materials_specular";
+pub const SPECULAR_GLOSSINESS: &str = "KHR_materials_pbrSpecularGlossiness";
+
+const SUPPORTED: [&str; 7] = [
+    INSTANCING,
+    IOR,
+    SPECULAR,
+    SPECULAR_GLOSSINESS,
+    "KHR_materials_emissive_strength",
+    "KHR_mesh_quantization",
+    "KHR_texture_transform",
+];
+
+/// These change only the look, so a scene is worth rendering without them even where its exporter
+/// marks them as required. Each is given with the name that users know it by.
+const COSMETIC: [(&str, &str); 12] = [
+    ("KHR_animation_pointer", "animation pointers"),
+    ("KHR_lights_punctual", "punctual lights"),
+    ("KHR_materials_anisotropy", "anisotropy"),
+    ("KHR_materials_clearcoat", "clear coats"),
+    ("KHR_materials_diffuse_transmission", "diffuse transmission"),
+    ("KHR_materials_dispersion", "dispersion"),
+    ("KHR_materials_iridescence", "iridescence"),
+    ("KHR_materials_sheen", "sheen"),
+    ("KHR_materials_transmission", "transmission"),
+    ("KHR_materials_unlit", "unlit shading"),
+    ("KHR_materials_variants", "material variants"),
+    ("KHR_materials_volume", "volumes"),
+];
+
+pub fn check(root: &Value, builder: &mut Builder) -> Result<()> {
+    for (key, is_required) in [("extensionsRequired", true), ("extensionsUsed", false)] {
+        for name in root[key].as_array().into_iter().flatten().filter_map(Value::as_str) {
+            match COSMETIC.iter().find(|(cosmetic, _)| *cosmetic == name) {
+                Some((_, feature)) => builder.warnings.ignore(&format!("{feature} ({name})")),
+                None if SUPPORTED.contains(&name) => {}
+                None if is_required => return Err(refusal(name)),
+                None => builder.warnings.ignore(name),
+            }
+        }
+    }
+    Ok(())
+}
+
+fn refusal(name: &str) -> SceneErrorKind {
+    let advice = match name {
+        "KHR_draco_mesh_compression" | "EXT_meshopt_compression" | "KHR_meshopt_compression" => {
+            "export it without mesh compression, or unpack it with `gltf-transform copy IN OUT`"
+        }
+        "KHR_texture_basisu" | "EXT_texture_webp" | "EXT_texture_avif" => {
+            "export it with PNG or JPEG textures"
+        }
+        _ => "export it without that extension",
+    };
+    let name = quote(name);
+    SceneErrorKind::Unsupported(format!(
+        "the file requires {name}, which is not supported; {advice}"
+    ))
+}

@@ -1,0 +1,150 @@
+//! The node hierarchy, flattened into where each mesh and camera stands.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use glam::{DAffine3, DMat4, DQuat, DVec3, DVec4};
+use gltf::json::{Node, Value};
+
+use super::accessor::Accessor;
+use super::document::{Document, get};
+use super::extensions;
+use crate::scene::error::{Result, malformed};
+use crate::scene::load::{Builder, limits};
+use crate::scene::{Camera, Projection};
+
+#[derive(Default)]
+pub struct Layout {
+    /// Each mesh's index, with the transform of each instance of it.
+    pub meshes: BTreeMap<usize, Vec<DAffine3>>,
+    /// The first camera in the hierarchy.
+    camera: Option<(usize, DAffine3)>,
+    /// Nodes visited and instances placed.
+    size: usize,
+}
+
+/// A node's own transform. Fields of the wrong shape are left for the typed document to refuse.
+pub fn transform(node: &Value) -> DAffine3 {
+    if let Some(matrix) = numbers(&node["matrix"]) {
+        return DAffine3::from_mat4(DMat4::from_cols_array(&matrix));
+    }
+    compose(
+        numbers(&node["translation"]).map(DVec3::from),
+        numbers(&node["rotation"]).map(DVec4::from),
+        numbers(&node["scale"]).map(DVec3::from),
+    )
+}
+
+pub fn numbers<const N: usize>(array: &Value) -> Option<[f64; N]> {
+    array.as_array()?.iter().map(Value::as_f64).collect::<Option<Vec<_>>>()?.try_into().ok()
+}
+
+fn compose(translation: Option<DVec3>, rotation: Option<DVec4>, scale: Option<DVec3>) -> DAffine3 {
+    let rotation = DQuat::from_vec4(rotation.and_then(DVec4::try_normalize).unwrap_or(DVec4::W));
+    let (scale, translation) = (scale.unwrap_or(DVec3::ONE), translation.unwrap_or_default());
+    DAffine3::from_scale_rotation_translation(scale, rotation, translation)
+}
+
+/// Lays out the default scene, or else the first, or else all that the file holds.
+pub fn lay_out(document: &Document) -> Result<Layout> {
+    let root = &document.root;
+    let mut layout = Layout::default();
+    if root.nodes.is_empty() {
+        layout.meshes.extend((0..root.meshes.len()).map(|mesh| (mesh, vec![DAffine3::IDENTITY])));
+    }
+    // The nodes to visit, the next one last, each with its depth and its parent's transform.
+    let roots = roots(document)?.into_iter().rev();
+    let mut pending = Vec::from_iter(roots.map(|node| (node, 0, DAffine3::IDENTITY)));
+    let mut ancestors = Vec::new();
+    let mut is_ancestor = vec![false; root.nodes.len()];
+    while let Some((index, depth, parent)) = pending.pop() {
+        let node = get(&root.nodes, index, "node")?;
+        ancestors.drain(depth..).for_each(|finished: usize| is_ancestor[finished] = false);
+        if std::mem::replace(&mut is_ancestor[index], true) {
+            return Err(malformed(format!("the nodes form a cycle: node {index} contains itself")));
+        }
+        ancestors.push(index);
+        limits::NODE_DEPTH.check(ancestors.len())?;
+
+        let world = parent * document.transforms[index];
+        layout.place(document, node, world)?;
+        let children = node.children.as_deref().unwrap_or_default();
+        layout.grow(children.len())?;
+        pending.extend(children.iter().rev().map(|child| (child.value(), depth + 1, world)));
+    }
+    Ok(layout)
+}
+
+fn roots(document: &Document) -> Result<Vec<usize>> {
+    let root = &document.root;
+    if root.scene.is_some() || !root.scenes.is_empty() {
+        let scene = get(&root.scenes, root.scene.map_or(0, |scene| scene.value()), "scene")?;
+        return Ok(scene.nodes.iter().map(|node| node.value()).collect());
+    }
+    let children = root.nodes.iter().flat_map(|node| node.children.iter().flatten());
+    let children = BTreeSet::from_iter(children.map(|child| child.value()));
+    let roots = Vec::from_iter((0..root.nodes.len()).filter(|node| !children.contains(node)));
+    if roots.is_empty() && !root.nodes.is_empty() {
+        return Err(malformed("the nodes form a cycle: each is the child of another"));
+    }
+    Ok(roots)
+}
+
+impl Layout {
+    fn grow(&mut self, count: usize) -> Result<()> {
+        self.size += count;
+        limits::INSTANCES.check(self.size)
+    }
+
+    fn place(&mut self, document: &Document, node: &Node, world: DAffine3) -> Result<()> {
+        self.camera = self.camera.or(node.camera.map(|camera| (camera.value(), world)));
+        let Some(mesh) = node.mesh else { return Ok(()) };
+        let instancing =
+            node.extensions.as_ref().and_then(|e| e.others.get(extensions::INSTANCING));
+        let attribute = |name: &str, width| {
+            let index = instancing.and_then(|extension| extension["attributes"][name].as_u64());
+            index.map(|index| Accessor::new(document, index as usize, width)).transpose()
+        };
+        let parts =
+            [attribute("TRANSLATION", 3)?, attribute("ROTATION", 4)?, attribute("SCALE", 3)?];
+        let count = parts.iter().flatten().map(|accessor| accessor.count).max().unwrap_or(1);
+        self.grow(count.saturating_sub(1))?;
+        for instance in 0..count {
+            let [translation, rotation, scale] =
+                parts.each_ref().map(|part| part.as_ref().map(|a| a.get(instance)).transpose());
+            let local =
+                compose(translation?.map(DVec4::truncate), rotation?, scale?.map(DVec4::truncate));
+            self.meshes.entry(mesh.value()).or_default().push(world * local);
+        }
+        Ok(())
+    }
+
+    /// glTF gives a direction but no point to look at. The one as far off as the scene's `centre`
+    /// makes a good pivot for a viewer.
+    pub fn camera(
+        &self,
+        document: &Document,
+        centre: DVec3,
+        builder: &mut Builder,
+    ) -> Result<Option<Camera>> {
+        let Some((index, world)) = self.camera else { return Ok(None) };
+        let json = get(&document.root.cameras, index, "camera")?;
+        let projection = match (&json.perspective, &json.orthographic) {
+            (Some(p), _) => Projection::Perspective { fov_degrees: f64::from(p.yfov).to_degrees() },
+            (_, Some(o)) => Projection::Orthographic { height: 2.0 * f64::from(o.ymag).abs() },
+            _ => return Err(malformed(format!("camera {index} has no projection"))),
+        };
+        let eye = world.translation;
+        let distance = Some(eye.distance(centre)).filter(|&d| d > 0.0).unwrap_or(1.0);
+        let look_at = eye - world.z_axis.normalize_or_zero() * distance;
+        let up = world.y_axis.normalize_or_zero().into();
+        let camera = Camera { up, projection, ..Camera::new(eye.into(), look_at.into()) };
+        // A level camera gets the true vertical, so that a viewer can orbit about it.
+        let is_level = world.x_axis.normalize_or_zero().y.abs() < 1e-6 && camera.up[1] > 1e-3;
+        let camera = if is_level { Camera { up: DVec3::Y.into(), ..camera } } else { camera };
+        if let Err(reason) = camera.validate() {
+            builder.warnings.add(format!("the file's camera is left out: {reason}"));
+            return Ok(None);
+        }
+        Ok(Some(camera))
+    }
+}

@@ -1,0 +1,211 @@
+//! Collects what a reader finds, and makes of it a scene that keeps [`Scene`]'s promises.
+
+use glam::{DVec3, Vec2, Vec3};
+
+use super::images::Images;
+use super::polygon::Triangulator;
+use super::warnings::Warnings;
+use super::{LoadOptions, duplicates, limits, materials, studio};
+use crate::scene::error::{Result, malformed};
+use crate::scene::{Camera, Framing, Material, Scene, SceneErrorKind, Texture, Triangle};
+
+/// One corner of a face.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Corner {
+    /// An index into the vertices added so far.
+    pub vertex: u32,
+    /// Of any length. Zero makes the face flat.
+    pub normal: Vec3,
+    pub uv: Vec2,
+}
+
+#[derive(Default)]
+pub struct Builder {
+    /// In the file's coordinates.
+    vertices: Vec<DVec3>,
+    /// The vertices of each triangle, whose corners wait until the origin is known.
+    faces: Vec<[u32; 3]>,
+    triangles: Vec<Triangle>,
+    triangulator: Triangulator,
+    pub materials: Vec<Material>,
+    pub textures: Vec<Texture>,
+    pub images: Images,
+    pub camera: Option<Camera>,
+    pub warnings: Warnings,
+}
+
+impl Builder {
+    pub fn vertex_count(&self) -> u32 {
+        self.vertices.len() as u32
+    }
+
+    pub fn add_vertex(&mut self, position: DVec3) -> Result<u32> {
+        let DVec3 { x, y, z } = position;
+        if !position.is_finite() {
+            return Err(malformed(format!("the vertex ({x}, {y}, {z}) is not finite")));
+        }
+        limits::VERTICES.check(self.vertices.len() + 1)?;
+        self.vertices.push(position);
+        Ok(self.vertex_count() - 1)
+    }
+
+    /// Adds a polygon, convex or not. Its material need not be in the list until the end.
+    pub fn add_face(&mut self, corners: &[Corner], material: u32) -> Result<()> {
+        if corners.len() < 3 {
+            self.warnings.ignore("points and lines");
+            return Ok(());
+        }
+        limits::POLYGON_CORNERS.check(corners.len())?;
+        limits::TRIANGLES.check(self.triangles.len() + corners.len() - 2)?;
+        let outline = corners.iter().map(|corner| self.vertices[corner.vertex as usize]);
+        for triangle in self.triangulator.split(outline) {
+            let corners = triangle.map(|index| corners[index]);
+            self.faces.push(corners.map(|corner| corner.vertex));
+            self.triangles.push(Triangle {
+                corners: [Vec3::ZERO; 3],
+                normals: Some(corners.map(|corner| corner.normal)),
+                uvs: corners.map(|corner| corner.uv),
+                material,
+            });
+        }
+        Ok(())
+    }
+
+    pub fn add_material(&mut self, material: Material) -> Result<u32> {
+        limits::MATERIALS.check(self.materials.len() + 1)?;
+        self.materials.push(material);
+        Ok(self.materials.len() as u32 - 1)
+    }
+
+    pub fn add_texture(&mut self, texture: Texture) -> u32 {
+        self.textures.push(texture);
+        self.textures.len() as u32 - 1
+    }
+
+    /// Replaces the texture coordinates so far by a function of them and of their face's material.
+    pub fn map_uvs(&mut self, map: impl Fn(u32, Vec2) -> Vec2) {
+        for triangle in &mut self.triangles {
+            triangle.uvs = triangle.uvs.map(|uv| map(triangle.material, uv));
+        }
+    }
+
+    pub(super) fn finish(mut self, options: &LoadOptions) -> Result<Scene> {
+        let origin = self.centre().ok_or(SceneErrorKind::NoTriangles)?;
+        self.place_corners(origin)?;
+        drop((self.vertices, self.faces));
+        let mut warnings = self.warnings;
+        let mut scene = Scene {
+            origin,
+            triangles: self.triangles,
+            materials: self.materials,
+            textures: self.textures,
+            camera: self.camera,
+            framing: Framing { up: DVec3::from(options.up).normalize(), subject: None },
+            warnings: Vec::new(),
+        };
+        materials::drop_unused(&mut scene);
+        materials::apply_options(&mut scene, options)?;
+        materials::bring_into_range(&mut scene, &mut warnings)?;
+
+        let had_lights = has_lights(&scene);
+        let count = scene.triangles.len();
+        scene.triangles.retain(has_area);
+        match count - scene.triangles.len() {
+            0 => {}
+            all if all == count && had_lights => return Err(SceneErrorKind::ZeroAreaLights),
+            all if all == count => return Err(SceneErrorKind::NoTriangles),
+            some => warnings.add(format!("triangles dropped for having zero area: {some}")),
+        }
+        match duplicates::remove(&mut scene) {
+            0 => {}
+            some => warnings.add(format!("triangles dropped for repeating another: {some}")),
+        }
+        scene.triangles.iter_mut().for_each(repair_attributes);
+
+        if options.studio {
+            studio::add(&mut scene)?;
+        } else if !had_lights {
+            return Err(SceneErrorKind::NoLights { materials: materials::names(&scene) });
+        } else if !has_lights(&scene) {
+            return Err(SceneErrorKind::ZeroAreaLights);
+        }
+        materials::drop_unused(&mut scene);
+        scene.triangles.shrink_to_fit();
+        scene.warnings = warnings.into_sentences();
+        Ok(scene)
+    }
+
+    /// The median of the corners along each axis, which a huge floor or sky does not drag away.
+    pub fn centre(&self) -> Option<DVec3> {
+        let sample = self.faces.iter().step_by(self.faces.len() / 50_000 + 1).flatten();
+        let mut corners = Vec::from_iter(sample.map(|&vertex| self.vertices[vertex as usize]));
+        let middle = corners.len().checked_sub(1)? / 2;
+        Some(DVec3::from([0, 1, 2].map(|axis| {
+            corners.select_nth_unstable_by(middle, |a, b| a[axis].total_cmp(&b[axis])).1[axis]
+        })))
+    }
+
+    /// Leaves the corners of a triangle with no area at zero: rounding could give it a false one.
+    fn place_corners(&mut self, origin: DVec3) -> Result<()> {
+        let mut radius: f64 = 0.0;
+        for (triangle, face) in self.triangles.iter_mut().zip(&self.faces) {
+            let corners = face.map(|vertex| self.vertices[vertex as usize] - origin);
+            if !is_degenerate(corners) {
+                radius = corners.iter().fold(radius, |radius, corner| radius.max(corner.length()));
+                triangle.corners = corners.map(|corner| corner.as_vec3());
+            }
+        }
+        let (distance, limit) = (origin.abs().max_element(), limits::COORDINATE);
+        if distance > limit {
+            return Err(SceneErrorKind::Limit(format!(
+                "the scene lies {distance:.1e} units from the origin, past the limit of {limit:e}"
+            )));
+        }
+        if radius > 0.0 { check_radius(radius) } else { Ok(()) }
+    }
+}
+
+pub(super) fn check_radius(radius: f64) -> Result<()> {
+    if limits::RADIUS.contains(&radius) {
+        return Ok(());
+    }
+    let (least, greatest) = limits::RADIUS.into_inner();
+    Err(SceneErrorKind::Limit(format!(
+        "the scene reaches {radius:.1e} units from its centre, and the limits are {least:e} and \
+         {greatest:e}; scale it, or remove stray vertices"
+    )))
+}
+
+fn has_lights(scene: &Scene) -> bool {
+    scene.triangles.iter().any(|triangle| scene.materials[triangle.material as usize].is_emissive())
+}
+
+/// Whether the triangle's height is too small a part of its longest edge for an f32 to hold.
+fn is_degenerate(corners: [DVec3; 3]) -> bool {
+    let [a, b, c] = corners;
+    let edges = [b - a, c - b, a - c];
+    let longest = edges.iter().fold(0.0, |longest, edge| edge.abs().max_element().max(longest));
+    longest == 0.0 || (edges[0] / longest).cross(edges[1] / longest).length() < f32::EPSILON.into()
+}
+
+fn has_area(triangle: &Triangle) -> bool {
+    let [a, b, c] = triangle.corners;
+    !is_degenerate(triangle.corners.map(|corner| corner.as_dvec3()))
+        && (b - a).cross(c - a).length_squared().is_normal()
+}
+
+/// Makes the normals unit vectors on the front side, and the texture coordinates finite.
+fn repair_attributes(triangle: &mut Triangle) {
+    /// In radians. Exporters print normals to four decimals.
+    const SAME_DIRECTION: f32 = 1e-3;
+    let front = triangle.vector_area().normalize().as_vec3();
+    triangle.normals = triangle.normals.and_then(|[a, b, c]| {
+        let normals = [a.try_normalize()?, b.try_normalize()?, c.try_normalize()?];
+        let side = normals.iter().sum::<Vec3>().dot(front).signum();
+        let normals = normals.map(|normal| normal * side);
+        normals.iter().any(|normal| normal.distance(front) > SAME_DIRECTION).then_some(normals)
+    });
+    // Past this an f32 has no fraction left, and so no position in the texture.
+    let is_usable = |uv: Vec2| uv.abs().cmplt(Vec2::splat(1.0 / f32::EPSILON)).all();
+    triangle.uvs = triangle.uvs.map(|uv| if is_usable(uv) { uv } else { Vec2::ZERO });
+}

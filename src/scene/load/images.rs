@@ -1,0 +1,98 @@
+//! Decoding texture images: each once, and within the limits.
+
+use std::collections::HashMap;
+use std::io::{BufRead, Cursor, Seek};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use image::{DynamicImage, ImageDecoder, ImageError, ImageFormat, ImageReader, RgbaImage};
+
+use super::{Builder, files, limits};
+use crate::scene::SceneErrorKind;
+use crate::scene::error::{Result, malformed, quote};
+
+#[derive(Default)]
+pub struct Images {
+    by_path: HashMap<PathBuf, Arc<RgbaImage>>,
+    texels: u64,
+}
+
+impl Images {
+    /// The image that the file at `referrer` calls `name`.
+    pub fn open(&mut self, referrer: &Path, name: &str) -> Result<Arc<RgbaImage>> {
+        let path = files::find(referrer, name)?;
+        let identity = path.canonicalize()?;
+        if let Some(image) = self.by_path.get(&identity) {
+            return Ok(image.clone());
+        }
+        let mut reader = ImageReader::new(files::open(&path)?);
+        // TGA has no signature, so only its extension tells it.
+        if let Ok(format) = ImageFormat::from_path(&path) {
+            reader.set_format(format);
+        }
+        let image = self.read(reader)?;
+        self.by_path.insert(identity, image.clone());
+        Ok(image)
+    }
+
+    pub fn decode(&mut self, bytes: &[u8]) -> Result<Arc<RgbaImage>> {
+        self.read(ImageReader::new(Cursor::new(bytes)))
+    }
+
+    fn read(&mut self, reader: ImageReader<impl BufRead + Seek>) -> Result<Arc<RgbaImage>> {
+        let decoder = reader.with_guessed_format()?.into_decoder().map_err(explain)?;
+        let (width, height) = decoder.dimensions();
+        let texels = u64::from(width) * u64::from(height);
+        if texels == 0 {
+            return Err(malformed("the image is empty"));
+        }
+        limits::TEXTURE_SIDE.check(width.max(height))?;
+        self.texels += texels;
+        limits::TEXELS.check(self.texels)?;
+        let mut image = DynamicImage::from_decoder(decoder).map_err(explain)?;
+        // Floating-point images are linear, and a texture's bytes are read as sRGB.
+        if let DynamicImage::ImageRgb32F(_) | DynamicImage::ImageRgba32F(_) = image {
+            let mut linear = image.into_rgb32f();
+            linear.iter_mut().for_each(|value| *value = encode_srgb(*value));
+            image = linear.into();
+        }
+        Ok(Arc::new(image.into_rgba8()))
+    }
+}
+
+impl Builder {
+    /// A scene does without a texture that is missing or unreadable, but not one past a limit.
+    pub fn optional_image(
+        &mut self,
+        name: &str,
+        image: Result<Arc<RgbaImage>>,
+    ) -> Result<Option<Arc<RgbaImage>>> {
+        match image {
+            Ok(image) => Ok(Some(image)),
+            Err(SceneErrorKind::Limit(reason)) => {
+                Err(SceneErrorKind::Limit(format!("the texture {}: {reason}", quote(name))))
+            }
+            Err(reason) => {
+                self.warnings.add(format!("the texture {} is left out: {reason}", quote(name)));
+                Ok(None)
+            }
+        }
+    }
+}
+
+fn encode_srgb(linear: f32) -> f32 {
+    match linear {
+        0.003_130_8.. => 1.055 * linear.min(1.0).powf(1.0 / 2.4) - 0.055,
+        _ => 12.92 * linear.max(0.0),
+    }
+}
+
+fn explain(error: ImageError) -> SceneErrorKind {
+    match error {
+        ImageError::Limits(error) => SceneErrorKind::Limit(error.to_string()),
+        ImageError::Unsupported(_) => {
+            SceneErrorKind::Unsupported("it is not a PNG, JPEG, TGA, BMP or EXR image".into())
+        }
+        error => malformed(error.to_string()),
+    }
+}

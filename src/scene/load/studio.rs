@@ -1,0 +1,102 @@
+//! A floor and a photographer's three lights, for a mesh that brings none.
+
+use std::f64::consts::TAU;
+
+use glam::{DVec3, Vec2, Vec3};
+
+use super::builder::check_radius;
+use crate::scene::error::Result;
+use crate::scene::framing::{Bounds, Framing};
+use crate::scene::{Material, Scene, Triangle};
+
+/// Lengths here count in radii of the mesh's bounding sphere.
+const FLOOR_RADIUS: f64 = 60.0;
+/// Keeps the floor from coinciding with a flat mesh or a flat base.
+const FLOOR_GAP: f64 = 1e-3;
+const LAMP_DISTANCE: f64 = 6.0;
+
+/// One equilateral triangle, aimed at the mesh's centre.
+struct Lamp {
+    name: &'static str,
+    /// In degrees, from the camera's side of the mesh towards the camera's right.
+    azimuth: f64,
+    /// In degrees above the horizon. A camera that looks down at the mesh does not see the lamp.
+    elevation: f64,
+    /// From its centre to a corner.
+    radius: f64,
+    /// What it would show on a white surface that faces it at the mesh's centre.
+    brightness: [f32; 3],
+}
+
+const LAMPS: [Lamp; 3] = [
+    Lamp {
+        name: "studio key",
+        azimuth: -48.0,
+        elevation: 45.0,
+        radius: 2.2,
+        brightness: [1.0, 0.93, 0.84],
+    },
+    Lamp {
+        name: "studio fill",
+        azimuth: 58.0,
+        elevation: 30.0,
+        radius: 3.0,
+        brightness: [0.22, 0.26, 0.32],
+    },
+    Lamp {
+        name: "studio rim",
+        azimuth: 140.0,
+        elevation: 48.0,
+        radius: 1.8,
+        brightness: [0.34, 0.36, 0.4],
+    },
+];
+
+pub fn add(scene: &mut Scene) -> Result<()> {
+    let up = scene.framing.up;
+    let bounds = Bounds::of(&scene.triangles, up);
+    let (centre, size) = (bounds.centre(), bounds.radius());
+    check_radius(centre.length() + (FLOOR_RADIUS + 2.0) * size)?;
+    let camera_side = scene.camera.and_then(|camera| {
+        (DVec3::from(camera.eye) - DVec3::from(camera.look_at)).reject_from(up).try_normalize()
+    });
+    let front = camera_side.unwrap_or_else(|| scene.framing.best_side(&scene.triangles));
+    scene.framing = Framing { up, subject: Some((scene.triangles.len(), front)) };
+
+    let ground = centre - up * (bounds.height() / 2.0 + FLOOR_GAP * size);
+    let floor = Material::lambertian("studio floor", Vec3::new(0.3, 0.31, 0.33));
+    add_disc(scene, floor, ground, up, front * FLOOR_RADIUS * size, 4);
+
+    for lamp in LAMPS {
+        let towards = scene.framing.direction(front, lamp.azimuth, lamp.elevation);
+        let area = 0.75 * 3.0_f64.sqrt() * lamp.radius.powi(2);
+        // The form factor of a disc of the same area, seen along its axis.
+        let form_factor = area / (area + std::f64::consts::PI * LAMP_DISTANCE.powi(2));
+        let emission = Vec3::from(lamp.brightness) / form_factor as f32;
+        let material = Material { emission, ..Material::lambertian(lamp.name, Vec3::ZERO) };
+        let apex = up.reject_from(towards).normalize() * lamp.radius * size;
+        add_disc(scene, material, centre + towards * LAMP_DISTANCE * size, -towards, apex, 3);
+    }
+    Ok(())
+}
+
+/// Adds a regular polygon that faces along `normal`, with its first corner at `centre + spoke`.
+fn add_disc(
+    scene: &mut Scene,
+    material: Material,
+    centre: DVec3,
+    normal: DVec3,
+    spoke: DVec3,
+    sides: u32,
+) {
+    let corner = |index: u32| {
+        (centre + spoke.rotate_axis(normal, TAU * f64::from(index) / f64::from(sides))).as_vec3()
+    };
+    scene.triangles.extend((2..sides).map(|last| Triangle {
+        corners: [0, last - 1, last].map(corner),
+        normals: None,
+        uvs: [Vec2::ZERO; 3],
+        material: scene.materials.len() as u32,
+    }));
+    scene.materials.push(material);
+}
