@@ -5,6 +5,7 @@
 //! interface, and [`WGSL`] is the same library for a shader.
 
 mod angle;
+mod blue_noise;
 mod error;
 pub(crate) mod golden;
 mod grid;
@@ -52,6 +53,7 @@ pub const WGSL: &str = shaders!(
     "sobol",
     "golden",
     "kind",
+    "blue_noise",
     "triangle",
     "spherical"
 );

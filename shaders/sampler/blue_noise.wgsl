@@ -1,0 +1,42 @@
+// Point sets for pixels, arranged so that the errors of neighbouring pixels cancel.
+//
+// A pixel's own points are as good, and as unbiased, as those of `triqmc_square_point`. But the
+// pixels of each 2x2, 4x4, 8x8 and 16x16 block fill one another's gaps, which moves the error to
+// high frequencies, where the eye averages it away (Ahmed and Wonka, 2020).
+
+// A pixel's place in a random Z-order of its 16x16 block.
+fn triqmc_detail_pixel_rank(pixel: vec2<u32>, seed: u32) -> u32 {
+    var spread = pixel & vec2(15u);
+    spread = (spread | (spread << vec2(2u))) & vec2(0x33u);
+    spread = (spread | (spread << vec2(1u))) & vec2(0x55u);
+    // The scramble takes the lowest digit first, and here the largest quadrant must come first.
+    let coarse_first = reverseBits(spread.x | (spread.y << 1u)) >> 24u;
+    return reverseBits(triqmc_scramble_base4(coarse_first, seed)) >> 24u;
+}
+
+// Point `index` of a pixel's `count`, in [0, 1)^2. All pixels of an image take the same `seed`.
+fn triqmc_pixel_point(kind: u32, pixel: vec2<u32>, index: u32, count: u32, seed: u32) -> vec2<f32> {
+    let block_seed = triqmc_pixel_seed(pixel >> vec2(4u), seed);
+    let own_seed = triqmc_pixel_seed(pixel, ~seed);
+    let rank = triqmc_detail_pixel_rank(pixel, ~block_seed);
+    let shift = triqmc_sobol_square(rank, triqmc_hash(block_seed));
+    var u: vec2<f32>;
+    switch kind {
+        case TRIQMC_SAMPLER_RANDOM: {
+            u = fract(triqmc_random_square(index, block_seed) + shift);
+        }
+        case TRIQMC_SAMPLER_GOLDEN: {
+            u = triqmc_detail_golden_shifted(triqmc_detail_rotate(index, count, own_seed), count, shift);
+        }
+        // Its anchor must be uniform over the whole triangle, which leaves no shift to arrange.
+        case TRIQMC_SAMPLER_LATTICE: {
+            u = triqmc_square_point(kind, index, count, own_seed);
+        }
+        // A sequence: the pixels take aligned runs of it, in order of rank.
+        default: {
+            let first = rank << (32u - countLeadingZeros(count - 1u));
+            u = triqmc_square_point(kind, first + index, count, block_seed);
+        }
+    }
+    return u;
+}

@@ -1,0 +1,44 @@
+//! Point sets for pixels, arranged so that the errors of neighbouring pixels cancel.
+
+use super::golden::golden_shifted;
+use super::hash::random_square;
+use super::scramble::rotate;
+use super::sobol::sobol_square;
+use super::{Sampler, hash, pixel_seed, scramble_base4};
+
+/// A pixel's place in a random Z-order of its 16x16 block.
+fn pixel_rank(pixel: [u32; 2], seed: u32) -> u32 {
+    let [x, y] = pixel.map(|coordinate| {
+        let pairs = (coordinate & 15 | (coordinate & 15) << 2) & 0x33;
+        (pairs | pairs << 1) & 0x55
+    });
+    let coarse_first = (x | y << 1).reverse_bits() >> 24;
+    scramble_base4(coarse_first, seed).reverse_bits() >> 24
+}
+
+impl Sampler {
+    /// Point `index` of a pixel's `count`, in [0, 1)². Twin of `triqmc_pixel_point`.
+    ///
+    /// A pixel's own points are as good, and as unbiased, as those of
+    /// [`square_point`](Self::square_point). But when all pixels take the same `seed`, neighbours
+    /// fill one another's gaps, and the image's error is blue noise. `Lattice` is the exception:
+    /// its pixels stay independent.
+    pub fn pixel_point(self, pixel: [u32; 2], index: u32, count: u32, seed: u32) -> [f32; 2] {
+        let block_seed = pixel_seed(pixel.map(|coordinate| coordinate >> 4), seed);
+        let own_seed = pixel_seed(pixel, !seed);
+        let rank = pixel_rank(pixel, !block_seed);
+        let shift = sobol_square(rank, hash(block_seed));
+        match self {
+            Self::Random => {
+                let point = random_square(index, block_seed);
+                [0, 1].map(|axis| (point[axis] + shift[axis]).fract())
+            }
+            Self::Golden => golden_shifted(rotate(index, count, own_seed), count, shift),
+            Self::Lattice => self.square_point(index, count, own_seed),
+            Self::Sobol | Self::SobolSqrt | Self::Vdc | Self::VdcShift => {
+                let first = rank.wrapping_shl(32 - count.wrapping_sub(1).leading_zeros());
+                self.square_point(first.wrapping_add(index), count, block_seed)
+            }
+        }
+    }
+}
