@@ -2,6 +2,7 @@
 
 mod device;
 mod points;
+pub(crate) mod table;
 
 pub use device::{Gpu, GpuError};
 pub use points::{PointPass, PointPassError};

@@ -1,0 +1,92 @@
+// Reads the light table. `src/lights/pack.rs` writes it, and describes its layout.
+
+// A cluster of lights: one node of the tree.
+struct TriqmcDetailCluster {
+    centre: vec3<f32>,
+    radius: f32,
+    // The mean of the unit normals, weighted by power.
+    normal: vec3<f32>,
+    // The largest distance of a unit normal from that mean.
+    spread: f32,
+    power: f32,
+    emits_both_sides: bool,
+    link: u32,
+}
+
+// A leaf of the tree: the trapezoid swept by a line that starts at `corner + s * side` and runs
+// `mix(widths.x, widths.y, s)` along `direction`, for s in [0, 1]. A triangle starts at width zero.
+struct TriqmcDetailPiece {
+    corner: vec3<f32>,
+    side: vec3<f32>,
+    direction: vec3<f32>,
+    widths: vec2<f32>,
+    normal: vec3<f32>,
+    // The distance between the two parallel edges.
+    height: f32,
+    margin: f32,
+    radiance: vec3<f32>,
+    emits_both_sides: bool,
+    triangle: u32,
+}
+
+// The low bits of a link. The rest is the entry of a piece, or of two sibling clusters.
+const TRIQMC_DETAIL_LINK_IS_PIECE = 1u;
+const TRIQMC_DETAIL_LINK_SPLITS_Y = 2u;
+const TRIQMC_DETAIL_LINK_BITS = 2u;
+const TRIQMC_DETAIL_PIECE_ENTRIES = 5u;
+const TRIQMC_DETAIL_NO_PIECE = 0u;
+
+fn triqmc_detail_light_entry(index: u32) -> vec4<u32> {
+    return textureLoad(triqmc_light_table, vec2(index & 8191u, index >> 13u), 0);
+}
+
+fn triqmc_detail_cluster(entry: u32) -> TriqmcDetailCluster {
+    let sphere = bitcast<vec4<f32>>(triqmc_detail_light_entry(entry));
+    let rest = triqmc_detail_light_entry(entry + 1u);
+    let normals = vec4(unpack2x16snorm(rest.x), unpack2x16snorm(rest.y));
+    let power = bitcast<f32>(rest.z);
+    return TriqmcDetailCluster(
+        sphere.xyz, sphere.w, normals.xyz, 2.0 * normals.w, abs(power), power < 0.0, rest.w,
+    );
+}
+
+fn triqmc_detail_piece(entry: u32) -> TriqmcDetailPiece {
+    let corner = bitcast<vec4<f32>>(triqmc_detail_light_entry(entry));
+    let side = bitcast<vec4<f32>>(triqmc_detail_light_entry(entry + 1u));
+    let direction = bitcast<vec4<f32>>(triqmc_detail_light_entry(entry + 2u));
+    let emission = triqmc_detail_light_entry(entry + 3u);
+    let across = cross(side.xyz, direction.xyz);
+    let height = max(length(across), 1e-30);
+    return TriqmcDetailPiece(
+        corner.xyz, side.xyz, direction.xyz, vec2(corner.w, side.w), across / height, height,
+        abs(direction.w), bitcast<vec3<f32>>(emission.xyz), direction.w < 0.0, emission.w,
+    );
+}
+
+// The turns from the root to a piece, first turn in the lowest bit.
+fn triqmc_detail_piece_trail(entry: u32) -> u32 {
+    return triqmc_detail_light_entry(entry + 4u).x;
+}
+
+// The piece that holds `position`, a point of the host's triangle.
+fn triqmc_detail_find_piece(triangle: u32, position: vec3<f32>) -> u32 {
+    let header = triqmc_detail_light_entry(0u);
+    var first = TRIQMC_DETAIL_NO_PIECE;
+    if triangle < header.z {
+        first = triqmc_detail_light_entry(header.y + triangle / 4u)[triangle % 4u];
+    }
+    if first == TRIQMC_DETAIL_NO_PIECE {
+        return first;
+    }
+    // A merged polygon is a run of pieces in sweep order: bisect it.
+    var count = triqmc_detail_light_entry(first + 4u).y;
+    while count > 1u {
+        let lower = count / 2u;
+        let middle = first + lower * TRIQMC_DETAIL_PIECE_ENTRIES;
+        let piece = triqmc_detail_piece(middle);
+        let beyond = dot(position - piece.corner, cross(piece.direction, piece.normal)) >= 0.0;
+        first = select(first, middle, beyond);
+        count = select(lower, count - lower, beyond);
+    }
+    return first;
+}

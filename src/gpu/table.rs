@@ -1,0 +1,63 @@
+//! Read-only arrays for shaders, kept in textures.
+//!
+//! A texture takes none of a stage's few storage-buffer slots, is not bound by the 128 MiB limit
+//! of a storage binding, and is several times faster to read at random on software adapters.
+
+use bytemuck::Pod;
+
+use super::GpuError;
+
+/// Entries a row. Shaders split an index with `vec2(index & 8191u, index >> 13u)`.
+const ROW: usize = 8192;
+const ENTRY_BYTES: usize = 16;
+
+/// The binding type of a table: `texture_2d<u32>`, with one `vec4<u32>` an entry.
+pub(crate) const BINDING: wgpu::BindingType = wgpu::BindingType::Texture {
+    sample_type: wgpu::TextureSampleType::Uint,
+    view_dimension: wgpu::TextureViewDimension::D2,
+    multisampled: false,
+};
+
+/// Uploads `records`, whose size must be a whole number of entries. `what` names them in errors.
+pub(crate) fn upload<T: Pod>(
+    device: &wgpu::Device,
+    queue: &wgpu::Queue,
+    what: &'static str,
+    mut records: Vec<T>,
+) -> Result<wgpu::TextureView, GpuError> {
+    const { assert!(size_of::<T>().is_multiple_of(ENTRY_BYTES)) };
+    let needed = size_of_val(records.as_slice());
+    let entries = (needed / ENTRY_BYTES).max(1);
+    let (width, height) = (entries.min(ROW), entries.div_ceil(ROW));
+    let side = device.limits().max_texture_dimension_2d as usize;
+    if width.max(height) > side {
+        let limit = if side < ROW { side } else { side * ROW } * ENTRY_BYTES;
+        return Err(GpuError::TooLarge { what, needed: needed as u64, limit: limit as u64 });
+    }
+    let extent = |width: usize, height: usize| wgpu::Extent3d {
+        width: width as u32,
+        height: height as u32,
+        depth_or_array_layers: 1,
+    };
+    let texture = device.create_texture(&wgpu::TextureDescriptor {
+        label: Some(what),
+        size: extent(width, height),
+        mip_level_count: 1,
+        sample_count: 1,
+        dimension: wgpu::TextureDimension::D2,
+        format: wgpu::TextureFormat::Rgba32Uint,
+        usage: wgpu::TextureUsages::TEXTURE_BINDING | wgpu::TextureUsages::COPY_DST,
+        view_formats: &[],
+    });
+    // Whole rows only, because wgpu clears a texture that is not written in one piece.
+    let padded = (width * height * ENTRY_BYTES).div_ceil(size_of::<T>());
+    records.reserve_exact(padded - records.len());
+    records.resize(padded, T::zeroed());
+    let layout = wgpu::TexelCopyBufferLayout {
+        bytes_per_row: Some((width * ENTRY_BYTES) as u32),
+        ..Default::default()
+    };
+    let bytes = bytemuck::cast_slice(&records);
+    queue.write_texture(texture.as_image_copy(), bytes, layout, extent(width, height));
+    Ok(texture.create_view(&Default::default()))
+}

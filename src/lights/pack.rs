@@ -1,0 +1,104 @@
+//! Writes the light table that `shaders/lights/table.wgsl` reads.
+//!
+//! | Entries | Content |
+//! |---|---|
+//! | 1 | the root's link, the entry of the triangle map, the number of triangles |
+//! | 2 a node, but the root | centre, radius; mean normal and spread, power, link |
+//! | 5 a piece | corner, first width; side, last width; direction, margin; radiance, triangle; trail, pieces in the patch |
+//! | 1 for 4 triangles | the entry of the first piece of each triangle's patch, or zero |
+//!
+//! A negative power or margin means that the backs emit too.
+
+use glam::{DVec3, Vec3};
+
+use super::cluster::Cluster;
+use super::patch::Patch;
+use super::piece::Piece;
+use super::tree::{Kind, Tree};
+
+type Entry = [u32; 4];
+
+const NODE_ENTRIES: usize = 2;
+const PIECE_ENTRIES: usize = 5;
+const LINK_IS_PIECE: u32 = 1;
+const LINK_SPLITS_Y: u32 = 2;
+const LINK_BITS: u32 = 2;
+const MERGED: u32 = u32::MAX;
+/// The rounding of a point on a piece, and of a ray test against it, relative to its coordinates.
+const ROUNDING: f64 = 32.0 * f32::EPSILON as f64;
+
+pub(super) fn entries(tree: &Tree, patches: &[Patch], triangle_count: usize) -> Vec<Entry> {
+    let node_entry = |node: usize| 1 + (node - 1) * NODE_ENTRIES;
+    let mut end = node_entry(tree.nodes.len());
+    let mut patch_entries = Vec::with_capacity(patches.len());
+    for patch in patches {
+        patch_entries.push(end);
+        end += patch.pieces.len() * PIECE_ENTRIES;
+    }
+    let mut entries = vec![Entry::default(); end + triangle_count.div_ceil(4)];
+
+    let total_power = tree.nodes[0].cluster.power;
+    for (index, node) in tree.nodes.iter().enumerate() {
+        let link = match node.kind {
+            Kind::Fork { first_child, splits_y } => {
+                let axis = if splits_y { LINK_SPLITS_Y } else { 0 };
+                (node_entry(first_child) as u32) << LINK_BITS | axis
+            }
+            Kind::Leaf { patch, piece, trail } => {
+                let entry = patch_entries[patch] + piece * PIECE_ENTRIES;
+                let patch = &patches[patch];
+                let packed = pack_piece(&patch.pieces[piece], patch, trail);
+                entries[entry..][..PIECE_ENTRIES].copy_from_slice(&packed);
+                (entry as u32) << LINK_BITS | LINK_IS_PIECE
+            }
+        };
+        if index == 0 {
+            entries[0] = [link, end as u32, triangle_count as u32, 0];
+        } else {
+            let packed = pack_cluster(&node.cluster, total_power, link);
+            entries[node_entry(index)..][..NODE_ENTRIES].copy_from_slice(&packed);
+        }
+    }
+
+    let triangle_map = entries[end..].as_flattened_mut();
+    for (patch, entry) in patches.iter().zip(patch_entries) {
+        for &triangle in &patch.triangles {
+            triangle_map[triangle as usize] = entry as u32;
+        }
+    }
+    entries
+}
+
+fn pack_cluster(cluster: &Cluster, total_power: f64, link: u32) -> [Entry; NODE_ENTRIES] {
+    let snorm = |x: f64| u32::from((x * 32767.0).round() as i16 as u16);
+    let pair = |low: f64, high: f64| snorm(low) | snorm(high) << 16;
+    // The bounds grow by what rounding can take from them.
+    let radius = cluster.radius + ROUNDING * cluster.centre.abs().max_element();
+    let spread = cluster.spread + 1e-4;
+    let power = signed((cluster.power / total_power).max(1e-20), cluster.emits_both_sides);
+    let DVec3 { x, y, z } = cluster.normal;
+    let rest = [pair(x, y), pair(z, spread / 2.0), (power as f32).to_bits(), link];
+    [floats(cluster.centre, radius), rest]
+}
+
+fn pack_piece(piece: &Piece, patch: &Patch, trail: u32) -> [Entry; PIECE_ENTRIES] {
+    let reach = piece.corners().into_iter().fold(DVec3::ZERO, |reach, c| reach.max(c.abs()));
+    let rounding = ROUNDING * (reach.dot(piece.normal().abs()) + reach.max_element() / 8.0);
+    let Vec3 { x, y, z } = patch.emission.radiance;
+    let triangle = if let [only] = patch.triangles[..] { only } else { MERGED };
+    [
+        floats(piece.corner, piece.widths[0]),
+        floats(piece.side, piece.widths[1]),
+        floats(piece.direction, signed(patch.deviation + rounding, patch.emission.both_sides)),
+        [x.to_bits(), y.to_bits(), z.to_bits(), triangle],
+        [trail, patch.pieces.len() as u32, 0, 0],
+    ]
+}
+
+fn floats(xyz: DVec3, w: f64) -> Entry {
+    xyz.extend(w).as_vec4().to_array().map(f32::to_bits)
+}
+
+fn signed(value: f64, negative: bool) -> f64 {
+    if negative { -value } else { value }
+}
