@@ -6,6 +6,10 @@
 pub mod analysis;
 #[cfg(feature = "gpu")]
 pub mod gpu;
+#[cfg(feature = "gpu")]
+pub mod lights;
+#[cfg(feature = "render")]
+pub mod render;
 pub mod sampler;
 #[cfg(feature = "render")]
 pub mod scene;

@@ -21,7 +21,7 @@ pub(crate) use framing::Framing;
 pub use load::LoadOptions;
 pub(crate) use material::Material;
 pub(crate) use texture::{Texture, Wrap};
-pub(crate) use tracer::{Hit, Ray, Tracer};
+pub(crate) use tracer::{Ray, Tracer};
 
 /// Triangles with their materials, ready to render.
 ///
@@ -57,6 +57,11 @@ impl Triangle {
     pub fn vector_area(&self) -> DVec3 {
         let [a, b, c] = self.corners.map(|corner| corner.as_dvec3());
         (b - a).cross(c - a) / 2.0
+    }
+
+    /// The texture coordinates at the point with these barycentric weights.
+    pub fn uv_at(&self, weights: Vec3) -> Vec2 {
+        self.uvs[0] * weights.x + self.uvs[1] * weights.y + self.uvs[2] * weights.z
     }
 }
 

@@ -1,7 +1,11 @@
 //! The `triqmc` command. Results go to stdout, progress and warnings to stderr.
 
+mod flags;
+mod image_file;
 mod output;
+mod render;
 mod scene_args;
+mod verify;
 
 use std::process::ExitCode;
 
@@ -20,7 +24,11 @@ struct Cli {
 }
 
 #[derive(Subcommand)]
-enum Command {}
+enum Command {
+    Render(Box<render::Args>),
+    /// Check this machine's GPU against the CPU reference
+    Verify,
+}
 
 /// A call whose flags parse one by one, but make no sense together.
 fn wrong_call(message: impl std::fmt::Display) -> Failure {
@@ -29,7 +37,9 @@ fn wrong_call(message: impl std::fmt::Display) -> Failure {
 
 fn run(command: Option<Command>) -> Result<()> {
     match command {
-        None => Err(wrong_call("a command is needed")),
+        None => render::run(render::Args::parse_from(["render"])),
+        Some(Command::Render(args)) => render::run(*args),
+        Some(Command::Verify) => verify::run(),
     }
 }
 

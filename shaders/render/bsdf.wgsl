@@ -1,0 +1,110 @@
+// A Lambertian base under a GGX layer, the twin of `src/render/cpu/bsdf.rs`.
+//
+// Directions are unit vectors that point away from the surface. The base receives what the layer
+// does not reflect on the way in and on the way out, which is reciprocal and makes no energy.
+
+struct Bsdf {
+    normal: vec3<f32>,
+    to_viewer: vec3<f32>,
+    diffuse: vec3<f32>,
+    // The layer's reflectance at normal incidence: zero for a Lambertian surface.
+    specular: vec3<f32>,
+    // The same for its non-metallic part, which is what shades the base.
+    coat: f32,
+    alpha: f32,
+}
+
+struct Scattering {
+    // The BSDF times the cosine of the incoming light.
+    value: vec3<f32>,
+    pdf_solid_angle: f32,
+}
+
+fn is_glossy(bsdf: Bsdf) -> bool {
+    return GLOSSY && largest(bsdf.specular) > 0.0;
+}
+
+// Schlick's approximation. Below 2%, less than any real material, the layer fades out altogether.
+fn fresnel(at_normal: vec3<f32>, grazing_share: f32) -> vec3<f32> {
+    return mix(at_normal, vec3(min(50.0 * largest(at_normal), 1.0)), grazing_share);
+}
+
+fn grazing_share(cosine: f32) -> f32 {
+    let x = saturate(1.0 - cosine);
+    return x * x * x * x * x;
+}
+
+// The mean of `grazing_share` over the hemisphere, weighted by the cosine.
+const MEAN_GRAZING_SHARE = 1.0 / 21.0;
+
+fn passes_coat(bsdf: Bsdf, grazing_share: f32) -> f32 {
+    return 1.0 - fresnel(vec3(bsdf.coat), grazing_share).x;
+}
+
+// Smith's masking term is 2 cosine / (cosine + this).
+fn masking_root(alpha: f32, cosine: f32) -> f32 {
+    return sqrt(mix(cosine * cosine, 1.0, alpha * alpha));
+}
+
+fn specular_probability(bsdf: Bsdf) -> f32 {
+    let share = grazing_share(dot(bsdf.normal, bsdf.to_viewer));
+    let layer = largest(fresnel(bsdf.specular, share));
+    let base = largest(bsdf.diffuse) * passes_coat(bsdf, share);
+    // A faint layer still makes bright highlights, so it gets at least a quarter of the samples.
+    return select(0.0, max(layer / max(layer + base, 1e-20), 0.25), is_glossy(bsdf));
+}
+
+fn evaluate_bsdf(bsdf: Bsdf, to_light: vec3<f32>) -> Scattering {
+    let cos_light = max(dot(bsdf.normal, to_light), 0.0);
+    let lambert = cos_light / PI;
+    if !is_glossy(bsdf) || cos_light == 0.0 {
+        return Scattering(bsdf.diffuse * lambert, lambert);
+    }
+    let cos_viewer = max(dot(bsdf.normal, bsdf.to_viewer), 1e-6);
+    let halfway = normalize(bsdf.to_viewer + to_light);
+    // From the cross product, because 1 - cos^2 has no digits left at the peak of a sharp lobe.
+    let tilt = cross(bsdf.normal, halfway);
+    let alpha_squared = bsdf.alpha * bsdf.alpha;
+    let spread = mix(alpha_squared, 1.0, dot(tilt, tilt));
+    let distribution = alpha_squared / (PI * spread * spread);
+    let root_viewer = masking_root(bsdf.alpha, cos_viewer);
+    let visibility = 0.5 / (cos_light * root_viewer + cos_viewer * masking_root(bsdf.alpha, cos_light));
+    let layer = fresnel(bsdf.specular, grazing_share(dot(halfway, to_light))) * distribution * visibility;
+
+    let passes = passes_coat(bsdf, grazing_share(cos_viewer)) * passes_coat(bsdf, grazing_share(cos_light))
+        / max(passes_coat(bsdf, MEAN_GRAZING_SHARE), 1e-6);
+    let layer_pdf = distribution / (2.0 * (cos_viewer + root_viewer));
+    return Scattering(
+        layer * cos_light + bsdf.diffuse * passes * lambert,
+        mix(lambert, layer_pdf, specular_probability(bsdf)),
+    );
+}
+
+// A point of the unit sphere, uniform over the cap whose height along `axis` is above `lowest`.
+fn sample_cap(axis: vec3<f32>, lowest: f32, u: vec2<f32>) -> vec3<f32> {
+    let helper = select(vec3(1.0, 0.0, 0.0), vec3(0.0, 1.0, 0.0), abs(axis.x) > 0.6);
+    let tangent = normalize(cross(axis, helper));
+    let height = mix(1.0, lowest, u.x);
+    let angle = PI * (2.0 * u.y - 1.0);
+    let around = cos(angle) * tangent + sin(angle) * cross(axis, tangent);
+    return height * axis + sqrt(max(1.0 - height * height, 0.0)) * around;
+}
+
+// Scales the part of `v` that is perpendicular to `normal`.
+fn stretch(v: vec3<f32>, normal: vec3<f32>, factor: f32) -> vec3<f32> {
+    return normalize(mix(dot(v, normal) * normal, v, factor));
+}
+
+// A direction with the density that `evaluate_bsdf` reports, or one below the horizon.
+fn sample_bsdf(bsdf: Bsdf, u: vec2<f32>) -> vec3<f32> {
+    let probability = specular_probability(bsdf);
+    if GLOSSY && u.x < probability {
+        // Visible normals, by Dupuy and Benyoub's spherical caps (2023).
+        let viewer = stretch(bsdf.to_viewer, bsdf.normal, bsdf.alpha);
+        let cap = sample_cap(bsdf.normal, -dot(viewer, bsdf.normal), vec2(u.x / probability, u.y));
+        return reflect(-bsdf.to_viewer, stretch(viewer + cap, bsdf.normal, bsdf.alpha));
+    }
+    // A sphere that rests on the surface is seen from its foot with a cosine density.
+    let rest = vec2((u.x - probability) / (1.0 - probability), u.y);
+    return normalize(bsdf.normal + sample_cap(bsdf.normal, -0.999999, rest));
+}

@@ -1,0 +1,48 @@
+// The entry point: one invocation a pixel, which adds packets of samples to the pixel's mean.
+
+// Whether loops still run to their end. Mesa's software drivers give an invocation about 65,535
+// iterations in all, and after that end every loop at its first, with no error.
+fn loops_still_run() -> bool {
+    var steps = 0u;
+    // Counting by bits keeps a compiler from replacing the loop with its result.
+    for (var rest = (job.seed & 1u) | 2u; rest != 0u; rest >>= 1u) {
+        steps++;
+    }
+    return steps == 2u;
+}
+
+@compute @workgroup_size(8, 8)
+fn main(@builtin(workgroup_id) group: vec3<u32>, @builtin(local_invocation_id) local: vec3<u32>) {
+    let tile = (job.first_tile + group.x) * job.tile_stride % job.tiles_in_band;
+    let in_band = 8u * vec2(tile % job.tiles_across, tile / job.tiles_across) + local.xy;
+    let pixel = in_band + vec2(0u, job.band_top);
+    let slot = in_band.y * job.row_length + in_band.x;
+
+    let before = film[slot];
+    var mean = before.rgb;
+    var count = u32(before.w);
+    var shadow_rays = 0u;
+    let goal = select(0u, job.sample_goal, all(pixel < job.image_size));
+    while count < goal {
+        let size = min(job.packet_size, goal - count);
+        let traced = follow_paths(pixel, count, size);
+        // A running mean does not stall as a sum does. Taking one sample at a time keeps it the
+        // same to the bit, however the samples fall into packets and dispatches.
+        var updated = mean;
+        for (var k = 0u; k < PACKET; k++) {
+            updated += select(vec3(0.0), (paths[k].radiance - updated) / f32(count + k + 1u), k < size);
+        }
+        // A packet that was cut short is dropped, and the next dispatch starts with it.
+        if !loops_still_run() {
+            break;
+        }
+        mean = updated;
+        count += size;
+        shadow_rays += traced;
+    }
+
+    film[slot] = vec4(mean, f32(count));
+    atomicAdd(&tally.shadow_rays, shadow_rays);
+    atomicAdd(&tally.finished, u32(count >= goal));
+    atomicAdd(&tally.advanced, u32(count > u32(before.w)));
+}

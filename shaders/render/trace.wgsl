@@ -1,0 +1,109 @@
+// Traces a packet of one pixel's rays through the BVH together.
+//
+// A node is entered if any ray enters it, and every ray is tested against a leaf's triangles. So
+// each ray finds just what it would find alone, while the packet reads each node once, and culls
+// at one stroke whatever none of its rays comes near.
+
+struct Ray {
+    origin: vec3<f32>,
+    direction: vec3<f32>,
+    // In lengths of `direction`. Negative for a ray that is not in use, or is blocked.
+    reach: f32,
+}
+
+const NO_RAY = Ray(vec3(0.0), vec3(1.0), -1.0);
+const FAR = 1e30;
+const NO_TRIANGLE = 0xffffffffu;
+
+var<private> rays: array<Ray, PACKET>;
+// After `trace`, the triangle at each ray's reach.
+var<private> hits: array<u32, PACKET>;
+var<private> inverse_directions: array<vec3<f32>, PACKET>;
+
+// Three affine functions of position: the height above the plane, and the barycentric weights of
+// the second and the third corner.
+struct Triangle {
+    plane: vec4<f32>,
+    second: vec4<f32>,
+    third: vec4<f32>,
+}
+
+fn load_triangle(index: u32) -> Triangle {
+    let first = 4u * index;
+    return Triangle(
+        float_entry(triangles, first), float_entry(triangles, first + 1u), float_entry(triangles, first + 2u),
+    );
+}
+
+fn affine(coefficients: vec4<f32>, position: vec3<f32>) -> f32 {
+    return dot(coefficients.xyz, position) + coefficients.w;
+}
+
+fn corner_weights(triangle: Triangle, position: vec3<f32>) -> vec3<f32> {
+    let second = affine(triangle.second, position);
+    let third = affine(triangle.third, position);
+    return vec3(1.0 - second - third, second, third);
+}
+
+// The distance to the triangle, or FAR.
+fn intersect(triangle: Triangle, ray: Ray) -> f32 {
+    let t = -affine(triangle.plane, ray.origin) / dot(triangle.plane.xyz, ray.direction);
+    let weights = corner_weights(triangle, ray.origin + t * ray.direction);
+    return select(FAR, t, all(weights >= vec3(0.0)) & (t > 0.0));
+}
+
+fn any_ray_enters(box_min: vec3<f32>, box_max: vec3<f32>) -> bool {
+    var enters = false;
+    for (var k = 0u; k < PACKET; k++) {
+        let low = (box_min - rays[k].origin) * inverse_directions[k];
+        let high = (box_max - rays[k].origin) * inverse_directions[k];
+        let near = max(largest(min(low, high)), 0.0);
+        let exits = max(low, high);
+        let far = min(min(exits.x, exits.y), min(exits.z, rays[k].reach));
+        // The margin covers the rounding of the products.
+        enters |= near <= far * 1.000001;
+    }
+    return enters;
+}
+
+fn begin_traversal() {
+    for (var k = 0u; k < PACKET; k++) {
+        let direction = rays[k].direction;
+        inverse_directions[k] = 1.0 / select(direction, vec3(1e-20), abs(direction) < vec3(1e-20));
+    }
+}
+
+// Advances `node` past the next leaf that a ray enters, and returns that leaf's range of
+// triangles, which is empty at the end of the tree.
+fn next_leaf(node: ptr<function, u32>) -> vec2<u32> {
+    var leaf = 0u;
+    loop {
+        let low = entry(nodes, 2u * *node);
+        let high = entry(nodes, 2u * *node + 1u);
+        let enters = any_ray_enters(bitcast<vec3<f32>>(low.xyz), bitcast<vec3<f32>>(high.xyz));
+        leaf = select(0u, high.w, enters);
+        *node = select(low.w, *node + 1u, enters);
+        if (leaf != 0u) | (*node >= job.node_count) {
+            break;
+        }
+    }
+    return vec2(leaf >> 4u, (leaf >> 4u) + (leaf & 15u));
+}
+
+// Shortens each ray to its first hit or, if `shadows`, marks it as blocked.
+fn trace(shadows: bool) {
+    begin_traversal();
+    var node = 0u;
+    while node < job.node_count {
+        let leaf = next_leaf(&node);
+        for (var index = leaf.x; index < leaf.y; index++) {
+            let triangle = load_triangle(index);
+            for (var k = 0u; k < PACKET; k++) {
+                let t = intersect(triangle, rays[k]);
+                let closer = t < rays[k].reach;
+                rays[k].reach = select(rays[k].reach, select(t, -1.0, shadows), closer);
+                hits[k] = select(hits[k], index, closer & !shadows);
+            }
+        }
+    }
+}

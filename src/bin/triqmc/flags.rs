@@ -1,0 +1,142 @@
+//! The flags that `render`, `compare` and `view` share, and the renderer that they select.
+
+use std::sync::Arc;
+
+use clap::ValueEnum;
+use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
+use triqmc::gpu::{Gpu, GpuError};
+use triqmc::render::{RenderError, RenderOptions, Renderer, Strategy};
+use triqmc::sampler::Sampler;
+use triqmc::scene::Scene;
+
+use crate::Result;
+
+#[derive(clap::Args, Clone, Debug)]
+pub struct RendererArgs {
+    /// Where to render
+    #[arg(long, value_enum, default_value = "auto", help_heading = "Renderer")]
+    pub device: Device,
+    /// The same seed gives the same image on the same adapter
+    #[arg(long, default_value_t = 0, help_heading = "Renderer")]
+    seed: u64,
+    /// Switch techniques off, to see what they are worth
+    #[arg(long, value_enum, value_delimiter = ',', value_name = "TECHNIQUES")]
+    #[arg(help_heading = "Renderer")]
+    pub without: Vec<Technique>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+pub enum Device {
+    /// A GPU adapter if there is one, and else the CPU
+    Auto,
+    /// Any wgpu adapter, a software one too
+    Gpu,
+    /// The plain reference renderer
+    Cpu,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+pub enum Technique {
+    /// One point set over each flat convex patch of lights
+    Patches,
+    /// Lights in spatial order, sharing both coordinates of a sample
+    SpatialOrder,
+    /// Choosing lights by distance and orientation
+    LightTree,
+    /// Placing points by projected solid angle
+    SolidAngle,
+    /// Errors that cancel between neighbouring pixels
+    BlueNoise,
+    /// Tracing a pixel's rays together
+    Packets,
+    /// Sampling the lights, which leaves the materials to find them
+    LightSampling,
+    /// Sampling the materials to find lights, which leaves light samples alone
+    MaterialSampling,
+}
+
+impl Technique {
+    pub fn switch_off(self, options: &mut RenderOptions) {
+        match self {
+            Self::Patches => options.lights.merge_patches = false,
+            Self::SpatialOrder => options.lights.spatial_order = false,
+            Self::LightTree => options.lights.weigh_lights = false,
+            Self::SolidAngle => options.lights.solid_angle = false,
+            Self::BlueNoise => options.blue_noise = false,
+            Self::Packets => options.packets = false,
+            Self::LightSampling => options.strategy = Strategy::Materials,
+            Self::MaterialSampling => options.strategy = Strategy::Lights,
+        }
+    }
+}
+
+impl RendererArgs {
+    /// The default options with these flags applied, for an image of `size`.
+    pub fn options(&self, size: [u32; 2], bounces: u32) -> Result<RenderOptions> {
+        let both = [Technique::LightSampling, Technique::MaterialSampling];
+        if both.iter().all(|technique| self.without.contains(technique)) {
+            return Err(crate::wrong_call(
+                "without both light-sampling and material-sampling, nothing would find the lights",
+            ));
+        }
+        let mut options = RenderOptions::default();
+        (options.size, options.bounces, options.seed) = (size, bounces, self.seed);
+        self.without.iter().for_each(|technique| technique.switch_off(&mut options));
+        options.validate().map_err(crate::wrong_call)?;
+        Ok(options)
+    }
+
+    /// Call this before loading the scene, so that a missing adapter is reported at once.
+    pub fn open_device(&self) -> Result<OpenDevice> {
+        let gpu = match self.device {
+            Device::Cpu => None,
+            Device::Gpu => Some(Gpu::new()?),
+            Device::Auto => Gpu::new().inspect_err(warn_of_fallback).ok(),
+        };
+        Ok(OpenDevice { gpu, may_fall_back: self.device == Device::Auto })
+    }
+}
+
+pub struct OpenDevice {
+    gpu: Option<Gpu>,
+    may_fall_back: bool,
+}
+
+impl OpenDevice {
+    pub fn renderer(&self, scene: Scene) -> Result<Renderer> {
+        let scene = Arc::new(scene);
+        match self.gpu.as_ref().map(|gpu| Renderer::gpu(gpu, Arc::clone(&scene))) {
+            None => Ok(Renderer::cpu(scene)),
+            Some(Err(RenderError::Gpu(error @ GpuError::TooLarge { .. })))
+                if self.may_fall_back =>
+            {
+                warn_of_fallback(&error);
+                Ok(Renderer::cpu(scene))
+            }
+            Some(renderer) => Ok(renderer?),
+        }
+    }
+}
+
+fn warn_of_fallback(error: &GpuError) {
+    eprintln!("warning: rendering on the CPU, because {error}");
+}
+
+/// Lists the samplers in `--help`.
+pub fn sampler_parser() -> impl TypedValueParser<Value = Sampler> {
+    let values = Sampler::ALL.iter().map(|s| PossibleValue::new(s.name()).help(s.description()));
+    PossibleValuesParser::new(values).try_map(|name| name.parse::<Sampler>())
+}
+
+pub fn parse_size(text: &str) -> std::result::Result<[u32; 2], String> {
+    let sides = text.split_once(['x', 'X', '×']).and_then(|(width, height)| {
+        Some([width.trim().parse().ok()?, height.trim().parse().ok()?])
+    });
+    sides.ok_or_else(|| "expected a width and a height in pixels, as in 640x480".into())
+}
+
+/// In stops.
+pub fn parse_exposure(text: &str) -> std::result::Result<f32, String> {
+    let stops = text.parse().ok().filter(|stops: &f32| stops.abs() <= 100.0);
+    stops.ok_or_else(|| "expected a number of stops from -100 to 100".into())
+}

@@ -1,0 +1,29 @@
+//! An output file whose extension chooses the image format.
+
+use std::path::Path;
+
+use triqmc::render::Image;
+
+use crate::output::OutputFile;
+use crate::{Result, wrong_call};
+
+pub struct ImageFile {
+    file: OutputFile,
+    is_exr: bool,
+}
+
+impl ImageFile {
+    /// Checks the extension and that the file can be written.
+    pub fn new(path: &Path) -> Result<Self> {
+        let has = |extension| path.extension().is_some_and(|e| e.eq_ignore_ascii_case(extension));
+        if !has("png") && !has("exr") {
+            return Err(wrong_call(format!("{} must end in .png or .exr", path.display())));
+        }
+        Ok(Self { file: OutputFile::new(path)?, is_exr: has("exr") })
+    }
+
+    /// `exposure`, in stops, applies to a PNG only: an EXR holds the radiance itself.
+    pub fn write(&self, image: &Image, exposure: f32) -> Result<()> {
+        self.file.write(&if self.is_exr { image.to_exr() } else { image.to_png(exposure) }?)
+    }
+}

@@ -1,0 +1,100 @@
+//! The CPU renderer: the check on the shaders, and the fallback where there is no adapter.
+//!
+//! It shares the samplers and the material model with them, and none of their optimisations.
+
+mod bsdf;
+mod lights;
+mod path;
+mod samples;
+mod surface;
+
+use std::sync::Arc;
+
+use glam::Vec4;
+use rayon::prelude::*;
+
+use super::progress::Film;
+use super::schedule::{Slice, TILE};
+use super::{RenderError, RenderOptions};
+use crate::scene::{Bvh, CameraRays, Scene, Tracer};
+use lights::Lights;
+use path::Integrator;
+use samples::Sample;
+
+pub(super) struct CpuScene {
+    scene: Arc<Scene>,
+    bvh: Bvh,
+    lights: Lights,
+}
+
+impl CpuScene {
+    pub fn new(scene: Arc<Scene>) -> Self {
+        Self { bvh: Bvh::new(&scene.triangles), lights: Lights::new(&scene), scene }
+    }
+}
+
+pub(super) struct CpuFilm {
+    scene: Arc<CpuScene>,
+    rays: CameraRays,
+    options: RenderOptions,
+    pixels: Vec<Vec4>,
+}
+
+impl CpuFilm {
+    pub fn new(scene: Arc<CpuScene>, rays: CameraRays, options: &RenderOptions) -> Self {
+        let pixels = vec![Vec4::ZERO; (options.size[0] * options.size[1]) as usize];
+        Self { scene, rays, options: *options, pixels }
+    }
+}
+
+impl Film for CpuFilm {
+    fn packet(&self) -> u32 {
+        1
+    }
+
+    fn expose(&mut self, slice: &Slice) -> Result<u64, RenderError> {
+        let CpuScene { scene, bvh, lights } = &*self.scene;
+        let (options, [width, height]) = (&self.options, self.options.size);
+        let tracer = Tracer::new(&scene.triangles, bvh);
+        let integrator = Integrator { scene, tracer, lights, camera: self.rays, options };
+
+        let refine = |pixel: [u32; 2]| {
+            let slot = (pixel[1] * width + pixel[0]) as usize;
+            let (mut mean, mut shadow_rays) = (self.pixels[slot].truncate(), 0);
+            for index in self.pixels[slot].w as u32..slice.goal {
+                let sample = Sample { pixel, index, pass: slice.pass, options };
+                mean += (integrator.radiance(sample, &mut shadow_rays) - mean) / (index + 1) as f32;
+            }
+            (slot, mean.extend(slice.goal as f32), shadow_rays)
+        };
+        let pixels = slice.tiles.clone().into_par_iter().flat_map(|turn| {
+            let [left, top] = slice.band.tile_corner(turn);
+            (0..TILE * TILE).into_par_iter().map(move |at| [left + at % TILE, top + at / TILE])
+        });
+        let refined: Vec<_> =
+            pixels.filter(|&[x, y]| x < width && y < height).map(refine).collect();
+        for &(slot, pixel, _) in &refined {
+            self.pixels[slot] = pixel;
+        }
+        Ok(refined.iter().map(|(.., shadow_rays)| shadow_rays).sum())
+    }
+
+    fn read(&self) -> Result<Vec<Vec4>, RenderError> {
+        Ok(self.pixels.clone())
+    }
+
+    fn clear(&mut self) {
+        self.pixels.fill(Vec4::ZERO);
+    }
+
+    fn copy_to_texture(&self, queue: &wgpu::Queue, texture: &wgpu::Texture) {
+        let [width, height] = self.options.size;
+        let bytes_per_row = Some(width * size_of::<Vec4>() as u32);
+        queue.write_texture(
+            texture.as_image_copy(),
+            bytemuck::cast_slice(&self.pixels),
+            wgpu::TexelCopyBufferLayout { bytes_per_row, ..Default::default() },
+            wgpu::Extent3d { width, height, depth_or_array_layers: 1 },
+        );
+    }
+}

@@ -1,0 +1,41 @@
+//! Why a render failed.
+
+use super::RenderOptions;
+use crate::gpu::GpuError;
+use crate::lights::LightError;
+use crate::scene::CameraError;
+
+/// Why a render could not start or go on.
+#[derive(Clone, Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum RenderError {
+    /// A side of the image is zero or too long, or it has too many pixels.
+    #[error(
+        "the image size is {}x{}; each side must be from 1 to {}, with at most {} pixels in all",
+        .0[0], .0[1], RenderOptions::MAX_SIDE, RenderOptions::MAX_PIXELS
+    )]
+    Size([u32; 2]),
+    /// No samples were asked for.
+    #[error("the number of samples per pixel must be at least 1")]
+    NoSamples,
+    /// Too many bounces were asked for.
+    #[error("{0} bounces are more than the limit of {max}", max = RenderOptions::MAX_BOUNCES)]
+    Bounces(u32),
+    /// The camera sees nothing.
+    #[error(transparent)]
+    Camera(#[from] CameraError),
+    /// The scene's lights cannot be sampled.
+    #[error(transparent)]
+    Lights(#[from] LightError),
+    /// The device failed.
+    #[error(transparent)]
+    Gpu(#[from] GpuError),
+    /// The driver ends the shader before even one path is complete.
+    #[error(
+        "the GPU driver stops the shader before one path is complete; use fewer bounces, or the CPU"
+    )]
+    CutShort,
+    /// The scene's radiances are too large to add up in f32.
+    #[error("the image is too bright for 32-bit floats; scale the lights' radiance down")]
+    Overflow,
+}

@@ -1,0 +1,202 @@
+//! An image in GPU buffers, and the dispatches that add samples to it.
+
+use bytemuck::{Pod, Zeroable};
+use glam::Vec4;
+use wgpu::BufferUsages as Usages;
+
+use super::GpuScene;
+use super::pipeline::{Pipeline, bind_group};
+use crate::gpu::Gpu;
+use crate::render::progress::Film;
+use crate::render::schedule::{Band, Slice, TILE};
+use crate::render::{RenderError, RenderOptions};
+use crate::scene::CameraRays;
+
+/// The twin of `Job` in `bindings.wgsl`.
+#[repr(C)]
+#[derive(Clone, Copy, Default, Pod, Zeroable)]
+pub(super) struct Job {
+    pub ray_origins: [[f32; 4]; 3],
+    pub ray_directions: [[f32; 4]; 3],
+    pub image_size: [u32; 2],
+    pub band_top: u32,
+    pub row_length: u32,
+    pub tiles_across: u32,
+    pub tiles_in_band: u32,
+    pub tile_stride: u32,
+    pub first_tile: u32,
+    pub sample_goal: u32,
+    pub sample_count: u32,
+    pub sample_stride: u32,
+    pub packet_size: u32,
+    pub seed: u32,
+    pub bounces: u32,
+    pub node_count: u32,
+    pub padding: u32,
+}
+
+/// The twin of `Tally` in `bindings.wgsl`.
+#[repr(C)]
+#[derive(Clone, Copy, Pod, Zeroable)]
+pub(super) struct Tally {
+    pub shadow_rays: u32,
+    pub finished: u32,
+    pub advanced: u32,
+}
+
+pub(in crate::render) struct GpuFilm {
+    gpu: Gpu,
+    pipeline: Pipeline,
+    /// The part that all dispatches share.
+    job: Job,
+    job_buffer: wgpu::Buffer,
+    tally: wgpu::Buffer,
+    bands: Vec<BandBuffer>,
+}
+
+struct BandBuffer {
+    top: u32,
+    /// Those within the image.
+    rows: u32,
+    pixels: wgpu::Buffer,
+    group: wgpu::BindGroup,
+}
+
+impl GpuFilm {
+    pub fn new(
+        scene: &GpuScene,
+        rays: CameraRays,
+        options: &RenderOptions,
+    ) -> Result<Self, RenderError> {
+        let (gpu, pipeline) = (scene.gpu.clone(), scene.pipeline(options)?);
+        let buffer = |label, size: usize, usage| {
+            gpu.device().create_buffer(&wgpu::BufferDescriptor {
+                label: Some(label),
+                size: size as u64,
+                usage: usage | Usages::COPY_DST,
+                mapped_at_creation: false,
+            })
+        };
+        let job_buffer = buffer("job", size_of::<Job>(), Usages::UNIFORM);
+        let tally = buffer("tally", size_of::<Tally>(), Usages::STORAGE | Usages::COPY_SRC);
+        let [width, height] = options.size;
+        let row_length =
+            width.next_multiple_of(wgpu::COPY_BYTES_PER_ROW_ALIGNMENT / size_of::<Vec4>() as u32);
+        let band_buffer = |band: Band| {
+            let rows = band.tiles / band.tiles_across * TILE;
+            let size = (rows * row_length) as usize * size_of::<Vec4>();
+            let pixels = buffer("film", size, Usages::STORAGE | Usages::COPY_SRC);
+            let resources = [&job_buffer, &pixels, &tally].map(|buffer| buffer.as_entire_binding());
+            let group = bind_group(gpu.device(), &scene.layouts.film, resources);
+            BandBuffer { top: band.top, rows: rows.min(height - band.top), pixels, group }
+        };
+        let bands = Band::cover(options.size).into_iter().map(band_buffer).collect();
+        let job = Job {
+            ray_origins: rays.origin.map(|column| column.extend(0.0).into()),
+            ray_directions: rays.direction.map(|column| column.extend(0.0).into()),
+            image_size: options.size,
+            row_length,
+            packet_size: pipeline.packet,
+            bounces: options.bounces,
+            node_count: scene.node_count,
+            ..Job::default()
+        };
+        let film = Self { gpu, pipeline, job, job_buffer, tally, bands };
+        // Drivers may put off compiling until the first dispatch. This one has no samples to take,
+        // so that the first step's time is all rendering.
+        film.dispatch(&Job { tiles_across: 1, tiles_in_band: 1, ..job }, 0, 1)?;
+        Ok(film)
+    }
+
+    fn submit(&self, record: impl FnOnce(&mut wgpu::CommandEncoder)) {
+        let mut encoder = self.gpu.device().create_command_encoder(&Default::default());
+        record(&mut encoder);
+        self.gpu.queue().submit([encoder.finish()]);
+    }
+
+    fn dispatch(&self, job: &Job, band: usize, tiles: u32) -> Result<Tally, RenderError> {
+        self.gpu.queue().write_buffer(&self.job_buffer, 0, bytemuck::bytes_of(job));
+        self.submit(|encoder| {
+            encoder.clear_buffer(&self.tally, 0, None);
+            let mut pass = encoder.begin_compute_pass(&Default::default());
+            pass.set_pipeline(&self.pipeline.compute);
+            pass.set_bind_group(0, &self.bands[band].group, &[]);
+            pass.set_bind_group(1, &self.pipeline.scene_group, &[]);
+            pass.dispatch_workgroups(tiles, 1, 1);
+        });
+        Ok(self.gpu.read(&self.tally)?[0])
+    }
+}
+
+impl Film for GpuFilm {
+    fn packet(&self) -> u32 {
+        self.pipeline.packet
+    }
+
+    /// Dispatches until every pixel reports that it has its samples. So a shader that a driver
+    /// cuts short, or drops without a word, costs time and never light.
+    fn expose(&mut self, slice: &Slice) -> Result<u64, RenderError> {
+        let Slice { pass, band, tiles, goal } = slice;
+        let mut job = Job {
+            band_top: band.top,
+            tiles_across: band.tiles_across,
+            tiles_in_band: band.tiles,
+            tile_stride: band.tile_stride,
+            first_tile: tiles.start,
+            sample_goal: *goal,
+            sample_count: pass.samples,
+            sample_stride: pass.sample_stride,
+            seed: pass.seed,
+            ..self.job
+        };
+        let tiles = tiles.len() as u32;
+        let mut shadow_rays = 0;
+        loop {
+            let tally = self.dispatch(&job, band.index, tiles)?;
+            shadow_rays += u64::from(tally.shadow_rays);
+            if tally.finished == tiles * TILE * TILE {
+                return Ok(shadow_rays);
+            }
+            if tally.advanced == 0 {
+                if job.packet_size == 1 {
+                    return Err(RenderError::CutShort);
+                }
+                job.packet_size = 1;
+            }
+        }
+    }
+
+    fn read(&self) -> Result<Vec<Vec4>, RenderError> {
+        let [width, height] = self.job.image_size.map(|side| side as usize);
+        let mut image = Vec::with_capacity(width * height);
+        for band in &self.bands {
+            let pixels: Vec<Vec4> = self.gpu.read(&band.pixels)?;
+            for row in pixels.chunks(self.job.row_length as usize).take(band.rows as usize) {
+                image.extend_from_slice(&row[..width]);
+            }
+        }
+        Ok(image)
+    }
+
+    fn clear(&mut self) {
+        self.submit(|encoder| {
+            self.bands.iter().for_each(|band| encoder.clear_buffer(&band.pixels, 0, None));
+        });
+    }
+
+    fn copy_to_texture(&self, _: &wgpu::Queue, texture: &wgpu::Texture) {
+        let bytes_per_row = Some(self.job.row_length * size_of::<Vec4>() as u32);
+        let layout = wgpu::TexelCopyBufferLayout { bytes_per_row, ..Default::default() };
+        self.submit(|encoder| {
+            for band in &self.bands {
+                let origin = wgpu::Origin3d { y: band.top, ..Default::default() };
+                let (width, height) = (self.job.image_size[0], band.rows);
+                encoder.copy_buffer_to_texture(
+                    wgpu::TexelCopyBufferInfo { buffer: &band.pixels, layout },
+                    wgpu::TexelCopyTextureInfo { origin, ..texture.as_image_copy() },
+                    wgpu::Extent3d { width, height, depth_or_array_layers: 1 },
+                );
+            }
+        });
+    }
+}

@@ -1,0 +1,91 @@
+//! The GPU renderer: the host's side of `shaders/render/`.
+
+mod emitters;
+mod film;
+mod pipeline;
+mod records;
+
+use std::collections::HashMap;
+use std::sync::{Arc, Mutex, PoisonError};
+
+pub(super) use film::GpuFilm;
+
+use super::{RenderError, RenderOptions};
+use crate::gpu::{Gpu, table};
+use crate::lights::{LightOptions, MeshLights};
+use crate::scene::{Bvh, Scene};
+use pipeline::{Features, Layouts, Pipeline};
+
+/// A scene's tables on a device, with the lights and pipelines that renders have needed so far.
+pub(super) struct GpuScene {
+    pub gpu: Gpu,
+    scene: Arc<Scene>,
+    /// The scene's triangle indices, in the order of the tables.
+    order: Vec<u32>,
+    node_count: u32,
+    /// In the order of their bindings.
+    tables: [wgpu::TextureView; 5],
+    features: Features,
+    layouts: Layouts,
+    cache: Mutex<Cache>,
+}
+
+#[derive(Default)]
+struct Cache {
+    lights: HashMap<LightOptions, MeshLights>,
+    /// By the text of the shader.
+    pipelines: HashMap<String, wgpu::ComputePipeline>,
+}
+
+impl GpuScene {
+    pub fn new(gpu: &Gpu, scene: Arc<Scene>) -> Result<Self, RenderError> {
+        fn upload<T: bytemuck::Pod>(
+            gpu: &Gpu,
+            what: &'static str,
+            records: Vec<T>,
+        ) -> Result<wgpu::TextureView, RenderError> {
+            let view = table::upload(gpu.device(), gpu.queue(), what, records)?;
+            // Frees the staging copy before the next table is built.
+            gpu.queue().submit([]);
+            gpu.finish()?;
+            Ok(view)
+        }
+        let Bvh { nodes, order } = Bvh::new(&scene.triangles);
+        let node_count = nodes.len() as u32;
+        let features = Features::of(&scene);
+        let ordered = || order.iter().map(|&index| &scene.triangles[index as usize]);
+        let with_attributes = ordered().filter(|_| features.needs_attributes());
+        let (materials, texels) = records::materials(&scene)?;
+        let tables = [
+            upload(gpu, "the BVH", nodes)?,
+            upload(gpu, "the triangle table", ordered().map(records::triangle).collect())?,
+            upload(gpu, "the vertex table", with_attributes.map(records::attributes).collect())?,
+            upload(gpu, "the material table", materials)?,
+            upload(gpu, "the texture table", texels)?,
+        ];
+        let (layouts, cache) = (Layouts::new(gpu.device()), Mutex::default());
+        Ok(Self { gpu: gpu.clone(), scene, order, node_count, tables, features, layouts, cache })
+    }
+
+    fn pipeline(&self, options: &RenderOptions) -> Result<Pipeline, RenderError> {
+        let (device, queue) = (self.gpu.device(), self.gpu.queue());
+        let mut cache = self.cache.lock().unwrap_or_else(PoisonError::into_inner);
+        let light_options = options.light_options();
+        if !cache.lights.contains_key(&light_options) {
+            let triangles = emitters::light_triangles(&self.scene, &self.order);
+            let lights = MeshLights::new(device, queue, triangles, light_options)?;
+            cache.lights.insert(light_options, lights);
+        }
+        let lights = cache.lights[&light_options].clone();
+
+        let packet = self.features.packet(options, device.adapter_info().device_type);
+        let source = self.features.source(options, packet, &lights);
+        let compute = cache.pipelines.entry(source);
+        let compute = compute.or_insert_with_key(|source| self.layouts.compile(device, source));
+        let tables = self.tables.iter().map(wgpu::BindingResource::TextureView);
+        let resources = std::iter::once(lights.binding()).chain(tables);
+        let scene_group = pipeline::bind_group(device, &self.layouts.scene, resources);
+        self.gpu.check()?;
+        Ok(Pipeline { compute: compute.clone(), scene_group, packet })
+    }
+}

@@ -1,0 +1,109 @@
+//! Linear RGB images, and their PNG and OpenEXR files.
+
+use std::io::Cursor;
+
+use image::codecs::{openexr::OpenExrEncoder, png::PngEncoder};
+use image::{ExtendedColorType, ImageEncoder, ImageFormat, ImageReader};
+
+/// Finite linear RGB radiance, row by row from the top.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Image {
+    size: [u32; 2],
+    pixels: Vec<[f32; 3]>,
+}
+
+/// Why an image could not be made, read or written.
+#[derive(Clone, Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum ImageError {
+    /// The number of pixels is zero, or not what the size says.
+    #[error("{count} pixels do not make an image of {}x{}", size[0], size[1])]
+    PixelCount {
+        /// Width and height.
+        size: [u32; 2],
+        /// The pixels given.
+        count: usize,
+    },
+    /// A pixel is NaN or infinite.
+    #[error("the pixel in column {}, row {} is NaN or infinite", .0[0], .0[1])]
+    NotFinite([u32; 2]),
+    /// The file's encoder or decoder failed.
+    #[error("{0}")]
+    Codec(String),
+}
+
+fn codec(error: image::ImageError) -> ImageError {
+    ImageError::Codec(error.to_string())
+}
+
+impl Image {
+    /// An image of `size[0]` by `size[1]` pixels.
+    pub fn new(size: [u32; 2], pixels: Vec<[f32; 3]>) -> Result<Self, ImageError> {
+        let count = pixels.len();
+        if count == 0 || count as u64 != u64::from(size[0]) * u64::from(size[1]) {
+            return Err(ImageError::PixelCount { size, count });
+        }
+        match pixels.iter().position(|pixel| !pixel.iter().all(|x| x.is_finite())) {
+            Some(at) => Err(ImageError::NotFinite([at as u32 % size[0], at as u32 / size[0]])),
+            None => Ok(Self { size, pixels }),
+        }
+    }
+
+    /// Reads the RGB channels of an OpenEXR file.
+    pub fn from_exr(bytes: &[u8]) -> Result<Self, ImageError> {
+        let reader = ImageReader::with_format(Cursor::new(bytes), ImageFormat::OpenExr);
+        let image = reader.decode().map_err(codec)?.into_rgb32f();
+        Self::new(image.dimensions().into(), image.pixels().map(|pixel| pixel.0).collect())
+    }
+
+    /// Width and height.
+    pub fn size(&self) -> [u32; 2] {
+        self.size
+    }
+
+    /// Row by row from the top.
+    pub fn pixels(&self) -> &[[f32; 3]] {
+        &self.pixels
+    }
+
+    /// The pixels as 8-bit sRGB, brightened by `exposure` stops and clipped to white.
+    pub fn to_srgb(&self, exposure: f32) -> Vec<[u8; 3]> {
+        let gain = exposure.exp2();
+        let encode = |radiance: f32| {
+            let value = match radiance * gain {
+                dark if dark <= 0.003_130_8 => 12.92 * dark,
+                linear => 1.055 * linear.powf(1.0 / 2.4) - 0.055,
+            };
+            (255.0 * value).round() as u8
+        };
+        self.pixels.iter().map(|pixel| pixel.map(encode)).collect()
+    }
+
+    /// A PNG file of [`to_srgb`](Self::to_srgb).
+    pub fn to_png(&self, exposure: f32) -> Result<Vec<u8>, ImageError> {
+        let (mut file, [width, height]) = (Vec::new(), self.size);
+        PngEncoder::new(&mut file)
+            .write_image(
+                self.to_srgb(exposure).as_flattened(),
+                width,
+                height,
+                ExtendedColorType::Rgb8,
+            )
+            .map_err(codec)?;
+        Ok(file)
+    }
+
+    /// An OpenEXR file of the linear values, in 32-bit floats.
+    pub fn to_exr(&self) -> Result<Vec<u8>, ImageError> {
+        let (mut file, [width, height]) = (Cursor::new(Vec::new()), self.size);
+        OpenExrEncoder::new(&mut file)
+            .write_image(
+                bytemuck::cast_slice(&self.pixels),
+                width,
+                height,
+                ExtendedColorType::Rgb32F,
+            )
+            .map_err(codec)?;
+        Ok(file.into_inner())
+    }
+}

@@ -1,0 +1,93 @@
+//! A path tracer on the GPU, and the plain CPU reference that checks it.
+//!
+//! ```
+//! use triqmc::render::{RenderOptions, Renderer};
+//! use triqmc::scene::{LoadOptions, Scene};
+//!
+//! let scene = Scene::builtin(Scene::DEFAULT_BUILTIN, &LoadOptions::default())?;
+//! let camera = scene.camera().unwrap_or_else(|| scene.find_camera(4.0 / 3.0));
+//! let mut options = RenderOptions::default();
+//! (options.size, options.spp) = ([40, 30], 4);
+//! let image = Renderer::cpu(scene).render(&camera, &options)?;
+//! assert_eq!(image.pixels().len(), 40 * 30);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod cpu;
+mod error;
+mod gpu;
+mod image;
+mod options;
+mod progress;
+mod schedule;
+
+use std::sync::Arc;
+
+pub use self::image::{Image, ImageError};
+pub use error::RenderError;
+pub use options::{RenderOptions, Strategy};
+pub use progress::Render;
+
+use crate::gpu::Gpu;
+use crate::scene::{Camera, Scene};
+
+/// A scene, prepared for any number of renders on one device. Clones share it.
+#[derive(Clone)]
+pub struct Renderer {
+    origin: glam::DVec3,
+    device: Device,
+}
+
+#[derive(Clone)]
+enum Device {
+    Cpu(Arc<cpu::CpuScene>),
+    Gpu(Arc<gpu::GpuScene>),
+}
+
+impl Renderer {
+    /// Builds the scene's BVH and uploads it.
+    pub fn gpu(gpu: &Gpu, scene: impl Into<Arc<Scene>>) -> Result<Self, RenderError> {
+        let scene = scene.into();
+        let origin = scene.origin;
+        Ok(Self { origin, device: Device::Gpu(Arc::new(gpu::GpuScene::new(gpu, scene)?)) })
+    }
+
+    /// The reference renderer. It converges to the GPU's image with the same samplers, but chooses
+    /// lights by power and points by area, so it is noisier.
+    pub fn cpu(scene: impl Into<Arc<Scene>>) -> Self {
+        let scene = scene.into();
+        Self { origin: scene.origin, device: Device::Cpu(Arc::new(cpu::CpuScene::new(scene))) }
+    }
+
+    /// The adapter's name, or `CPU`.
+    pub fn device_name(&self) -> String {
+        match &self.device {
+            Device::Cpu(_) => "CPU".into(),
+            Device::Gpu(scene) => scene.gpu.name(),
+        }
+    }
+
+    /// Begins a render that the caller advances step by step.
+    ///
+    /// Pipelines are kept for later renders, and a new camera, size, seed or sample count needs no
+    /// new one.
+    pub fn start(&self, camera: &Camera, options: &RenderOptions) -> Result<Render, RenderError> {
+        options.validate()?;
+        let [width, height] = options.size.map(f64::from);
+        let rays = camera.rays(self.origin, width / height)?;
+        let film: Box<dyn progress::Film> = match &self.device {
+            Device::Cpu(scene) => Box::new(cpu::CpuFilm::new(Arc::clone(scene), rays, options)),
+            Device::Gpu(scene) => Box::new(gpu::GpuFilm::new(scene, rays, options)?),
+        };
+        Ok(Render::new(film, options))
+    }
+
+    /// Renders a whole image.
+    pub fn render(&self, camera: &Camera, options: &RenderOptions) -> Result<Image, RenderError> {
+        let mut render = self.start(camera, options)?;
+        while !render.is_done() {
+            render.step()?;
+        }
+        render.image()
+    }
+}

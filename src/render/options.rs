@@ -1,0 +1,97 @@
+//! What to render, and how.
+
+use super::RenderError;
+use crate::lights::LightOptions;
+use crate::sampler::Sampler;
+
+/// The settings of one render. Every choice of them is unbiased.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct RenderOptions {
+    /// Width and height in pixels.
+    pub size: [u32; 2],
+    /// Samples per pixel: each is one camera ray, and at most one shadow ray at each hit.
+    pub spp: u32,
+    /// The same seed gives the same image on the same adapter.
+    pub seed: u64,
+    /// Where the light samples come from.
+    pub sampler: Sampler,
+    /// Indirect bounces. Zero is direct light only.
+    pub bounces: u32,
+    /// How paths find the lights.
+    pub strategy: Strategy,
+    /// How light samples are placed. The CPU renderer uses none of these techniques. The samplers
+    /// that are defined by the square-root map use it regardless.
+    pub lights: LightOptions,
+    /// Whether neighbouring pixels' errors cancel, which makes the noise finer to the eye.
+    pub blue_noise: bool,
+    /// Whether the GPU traces several rays of a pixel together. It changes only the speed.
+    pub packets: bool,
+}
+
+/// How paths find the lights.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Strategy {
+    /// Both ways, combined by multiple importance sampling.
+    #[default]
+    Mis,
+    /// Only by sampling the lights.
+    Lights,
+    /// Only by sampling the materials.
+    Materials,
+}
+
+impl Default for RenderOptions {
+    fn default() -> Self {
+        Self {
+            size: [640, 480],
+            spp: 64,
+            seed: 0,
+            sampler: Sampler::default(),
+            bounces: 3,
+            strategy: Strategy::default(),
+            lights: LightOptions::default(),
+            blue_noise: true,
+            packets: true,
+        }
+    }
+}
+
+impl RenderOptions {
+    /// The longest side of an image.
+    pub const MAX_SIDE: u32 = 32_768;
+    /// The most pixels in an image: 16,384 by 8,192.
+    pub const MAX_PIXELS: u32 = 1 << 27;
+    /// The most bounces.
+    pub const MAX_BOUNCES: u32 = 1024;
+
+    /// Checks the options against the limits, as [`Renderer::start`](super::Renderer::start) does.
+    pub fn validate(&self) -> Result<(), RenderError> {
+        let sides_fit = self.size.iter().all(|side| (1..=Self::MAX_SIDE).contains(side));
+        if !sides_fit || self.size[0] * self.size[1] > Self::MAX_PIXELS {
+            Err(RenderError::Size(self.size))
+        } else if self.spp == 0 {
+            Err(RenderError::NoSamples)
+        } else if self.bounces > Self::MAX_BOUNCES {
+            Err(RenderError::Bounces(self.bounces))
+        } else {
+            Ok(())
+        }
+    }
+
+    pub(super) fn samples_lights(&self) -> bool {
+        self.strategy != Strategy::Materials
+    }
+
+    pub(super) fn samples_materials(&self) -> bool {
+        self.strategy != Strategy::Lights
+    }
+
+    /// The light options, with the map from square to triangle that belongs to the sampler.
+    pub(super) fn light_options(&self) -> LightOptions {
+        let mut lights = self.lights;
+        lights.low_distortion_map &= !matches!(self.sampler, Sampler::Random | Sampler::SobolSqrt);
+        lights
+    }
+}
