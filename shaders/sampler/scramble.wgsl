@@ -37,27 +37,30 @@ fn triqmc_detail_rotate(index: u32, count: u32, key: u32) -> u32 {
     return index + amount - select(0u, count, index >= count - amount);
 }
 
+// Two Feistel rounds: each part of `x` is flipped by a random function of the other.
+fn triqmc_detail_feistel(x: u32, low: u32, high: u32, key: u32) -> u32 {
+    let y = x ^ (triqmc_hash(key ^ (x & high)) & low);
+    return y ^ (triqmc_hash(~key ^ (y & low)) & high);
+}
+
 // Where a random permutation of 0..count sends `index`, for index < count. Two point sets that serve
 // one path need this between them: different seeds alone leave their strata paired.
 fn triqmc_permute(index: u32, count: u32, seed: u32) -> u32 {
     let last = count - 1u;
-    let spare_bits = countLeadingZeros(last | 1u);
-    let mask = 0xffffffffu >> spare_bits;
-    let fold = (33u - spare_bits) >> 1u;
-    let first_key = triqmc_hash(seed);
-    let second_key = triqmc_hash(first_key);
-    // Permutes the enclosing power of two until the result is in range: under two turns on average.
+    let bits = 32u - countLeadingZeros(last | 3u);
+    let low = (1u << (bits >> 1u)) - 1u;
+    let high = (0xffffffffu >> (32u - bits)) ^ low;
+    let key = triqmc_hash(seed);
+    // Permutes the enclosing power of two until the result is in range.
     var x = min(index, last);
     loop {
-        x = ((x ^ first_key) * ((first_key >> 16u) | 1u)) & mask;
-        x ^= x >> fold;
-        x = ((x + second_key) * ((second_key >> 16u) | 1u)) & mask;
-        x ^= x >> fold;
-        x = ((x ^ (second_key >> 8u)) * 0x21f0aaadu) & mask;
-        x ^= x >> fold;
+        x = triqmc_detail_feistel(x, low, high, key);
+        x = triqmc_detail_feistel(x, low, high, key + 0x55555555u);
+        x = triqmc_detail_feistel(x, low, high, key + 0xaaaaaaaau);
         if x <= last {
             break;
         }
     }
-    return triqmc_detail_rotate(x, count, triqmc_hash(second_key));
+    // Whatever the hash's flaws, the rotation makes each result uniform.
+    return triqmc_detail_rotate(x, count, triqmc_hash(key ^ 0x33333333u));
 }

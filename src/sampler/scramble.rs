@@ -45,23 +45,20 @@ pub(crate) fn rotate(index: u32, count: u32, key: u32) -> u32 {
 /// strata paired.
 pub fn permute(index: u32, count: u32, seed: u32) -> u32 {
     let last = count.wrapping_sub(1);
-    let spare_bits = (last | 1).leading_zeros();
-    let mask = u32::MAX >> spare_bits;
-    let fold = (33 - spare_bits) >> 1;
-    let first_key = hash(seed);
-    let second_key = hash(first_key);
-    let mix = |x: u32, odd: u32| {
-        let product = x.wrapping_mul(odd) & mask;
-        product ^ (product >> fold)
-    };
-    // Permutes the enclosing power of two until the result is in range: under two turns on average.
+    let bits = 32 - (last | 3).leading_zeros();
+    let low = (1 << (bits >> 1)) - 1;
+    let high = (u32::MAX >> (32 - bits)) ^ low;
+    let key = hash(seed);
+    // Permutes the enclosing power of two, by six Feistel rounds, until the result is in range.
     let mut x = index.min(last);
     loop {
-        x = mix(x ^ first_key, (first_key >> 16) | 1);
-        x = mix(x.wrapping_add(second_key), (second_key >> 16) | 1);
-        x = mix(x ^ (second_key >> 8), 0x21f0_aaad);
+        for round_key in [0, 0x5555_5555, 0xaaaa_aaaa].map(|step| key.wrapping_add(step)) {
+            x ^= hash(round_key ^ (x & high)) & low;
+            x ^= hash(!round_key ^ (x & low)) & high;
+        }
         if x <= last {
-            return rotate(x, count, hash(second_key));
+            // Whatever the hash's flaws, the rotation makes each result uniform.
+            return rotate(x, count, hash(key ^ 0x3333_3333));
         }
     }
 }

@@ -1,11 +1,16 @@
 //! The `triqmc` command. Results go to stdout, progress and warnings to stderr.
 
+mod discrepancy;
+mod figures;
 mod flags;
 mod image_file;
 mod output;
+mod plot;
+mod points;
 mod render;
 mod scene_args;
 mod verify;
+mod wgsl;
 
 use std::process::ExitCode;
 
@@ -28,6 +33,14 @@ enum Command {
     Render(Box<render::Args>),
     /// Check this machine's GPU against the CPU reference
     Verify,
+    /// Print a set of points on the triangle as CSV, or draw it
+    Points(points::Args),
+    /// Print the exact discrepancy of the points in a CSV file
+    Discrepancy(discrepancy::Args),
+    /// Print the sampler library as one WGSL text
+    Wgsl,
+    /// Redraw the figures of Basu and Owen's paper
+    Figures(figures::Args),
 }
 
 /// A call whose flags parse one by one, but make no sense together.
@@ -40,6 +53,10 @@ fn run(command: Option<Command>) -> Result<()> {
         None => render::run(render::Args::parse_from(["render"])),
         Some(Command::Render(args)) => render::run(*args),
         Some(Command::Verify) => verify::run(),
+        Some(Command::Points(args)) => points::run(args),
+        Some(Command::Discrepancy(args)) => discrepancy::run(args),
+        Some(Command::Wgsl) => wgsl::run(),
+        Some(Command::Figures(args)) => figures::run(args),
     }
 }
 
