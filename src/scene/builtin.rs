@@ -15,13 +15,29 @@ struct Builtin {
 
 const MATERIALS: &str = include_str!("../../assets/materials.mtl");
 
-const BUILTINS: [Builtin; 1] = [Builtin {
-    name: Scene::DEFAULT_BUILTIN,
-    obj: include_str!("../../assets/still-life.obj"),
-    eye: [0.0, 2.3, 7.5],
-    look_at: [0.0, 1.15, 0.0],
-    fov_degrees: 34.0,
-}];
+const BUILTINS: [Builtin; 3] = [
+    Builtin {
+        name: Scene::DEFAULT_BUILTIN,
+        obj: include_str!("../../assets/still-life.obj"),
+        eye: [0.0, 2.8, 8.5],
+        look_at: [0.0, 0.95, 0.0],
+        fov_degrees: 31.0,
+    },
+    Builtin {
+        name: "room",
+        obj: include_str!("../../assets/room.obj"),
+        eye: [0.7, 1.45, 3.5],
+        look_at: [-0.2, 1.15, -0.5],
+        fov_degrees: 52.0,
+    },
+    Builtin {
+        name: "rings",
+        obj: include_str!("../../assets/rings.obj"),
+        eye: [0.0, 2.6, 7.5],
+        look_at: [0.0, 0.95, 0.0],
+        fov_degrees: 33.0,
+    },
+];
 
 impl Scene {
     /// The name of the built-in scene to show when the user names none.

@@ -8,6 +8,8 @@ mod formats;
 mod framing;
 mod load;
 mod material;
+#[cfg(test)]
+mod tests;
 mod texture;
 mod tracer;
 
@@ -21,7 +23,7 @@ pub(crate) use framing::Framing;
 pub use load::LoadOptions;
 pub(crate) use material::Material;
 pub(crate) use texture::{Texture, Wrap};
-pub(crate) use tracer::{Ray, Tracer};
+pub(crate) use tracer::{Hit, Ray, Tracer};
 
 /// Triangles with their materials, ready to render.
 ///

@@ -91,13 +91,15 @@ impl SceneArgs {
         options.studio = self.studio;
         options.emit.clone_from(&self.emit);
         options.diffuse = self.diffuse;
-        options.up = self.up.unwrap_or(options.up);
+        options.up = self.up;
         options
     }
 
     /// Finds the faults that no scene could mend, before a long load.
     fn check_camera_flags(&self) -> std::result::Result<(), CameraError> {
-        let across = DVec3::from(self.options().up).normalize_or(DVec3::Y).any_orthonormal_vector();
+        let across = DVec3::from(self.up.unwrap_or_default())
+            .normalize_or(DVec3::Y)
+            .any_orthonormal_vector();
         let (eye, look_at) = match (self.eye, self.look_at) {
             (Some(eye), Some(look_at)) => (eye, look_at),
             (Some(point), None) | (None, Some(point)) => {
@@ -119,10 +121,11 @@ impl SceneArgs {
         if let Some(height) = self.ortho {
             camera.projection = Projection::Orthographic { height };
         }
-        // The tilt of a file's camera means nothing to a view that has moved.
-        if self.up.or(self.eye).or(self.look_at).is_some() {
-            camera.up = self.options().up;
+        // The tilt of a file's camera means nothing to a wholly new view.
+        if self.eye.is_some() && self.look_at.is_some() {
+            camera.up = DVec3::Y.into();
         }
+        camera.up = self.up.unwrap_or(camera.up);
         if self.up.is_none() && camera.validate() == Err(CameraError::UpAlongView) {
             camera.up = [0.0, 0.0, -1.0];
         }

@@ -1,46 +1,55 @@
-//! Upright bounding boxes, and where a camera must stand to see all of a mesh.
+//! Upright bounding boxes.
 
 use glam::{DMat3, DVec3};
 
 use crate::scene::Triangle;
 
-/// A box whose y axis is the scene's vertical.
+/// A box whose y axis is the scene's vertical. It may be empty.
 #[derive(Clone, Copy, Debug)]
 pub struct Bounds {
-    axes: DMat3,
+    /// From the scene's axes to the box's.
+    rotation: DMat3,
     min: DVec3,
     max: DVec3,
 }
 
-/// Right, up and front for a scene with the vertical `up`. The front is +Z where +Y is up, and -Y
-/// where +Z is up, as in modelling programs.
-pub fn axes(up: DVec3) -> DMat3 {
+/// The side that a modeller calls the front: +Z where +Y is up, and -Y where +Z is up.
+pub fn front(up: DVec3) -> DVec3 {
     let front = if up.z.abs() < 0.9 { DVec3::Z } else { DVec3::NEG_Y };
-    let front = front.reject_from(up).normalize();
-    DMat3::from_cols(up.cross(front), up, front)
+    front.reject_from(up).normalize()
 }
 
 impl Bounds {
     pub fn of<'a>(triangles: impl IntoIterator<Item = &'a Triangle>, up: DVec3) -> Self {
-        let axes = axes(up);
-        let to_box = axes.transpose();
+        let rotation = DMat3::from_cols(up.cross(front(up)), up, front(up)).transpose();
         let (mut min, mut max) = (DVec3::INFINITY, DVec3::NEG_INFINITY);
         for corner in triangles.into_iter().flat_map(|triangle| triangle.corners) {
-            let corner = to_box * corner.as_dvec3();
+            let corner = rotation * corner.as_dvec3();
             (min, max) = (min.min(corner), max.max(corner));
         }
-        Self { axes, min, max }
+        Self { rotation, min, max }
+    }
+
+    pub fn union(self, other: Self) -> Self {
+        Self { min: self.min.min(other.min), max: self.max.max(other.max), ..self }
     }
 
     pub fn centre(&self) -> DVec3 {
-        self.axes * self.min.midpoint(self.max)
+        self.rotation.transpose() * self.min.midpoint(self.max)
+    }
+
+    /// Width, height and depth.
+    pub fn size(&self) -> DVec3 {
+        self.max - self.min
     }
 
     pub fn radius(&self) -> f64 {
-        self.min.distance(self.max) / 2.0
+        self.size().length() / 2.0
     }
 
-    pub fn height(&self) -> f64 {
-        self.max.y - self.min.y
+    /// Points within a hundredth of the radius count, so that a face on the boundary does.
+    pub fn contains(&self, point: DVec3) -> bool {
+        let (point, margin) = (self.rotation * point, 0.01 * self.radius());
+        point.cmpge(self.min - margin).all() && point.cmple(self.max + margin).all()
     }
 }

@@ -100,7 +100,7 @@ impl Builder {
             materials: self.materials,
             textures: self.textures,
             camera: self.camera,
-            framing: Framing { up: DVec3::from(options.up).normalize(), subject: None },
+            framing: Framing { up: options.up.map(|up| DVec3::from(up).normalize()), studio: None },
             warnings: Vec::new(),
         };
         materials::drop_unused(&mut scene);

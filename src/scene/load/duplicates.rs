@@ -3,15 +3,21 @@
 
 use std::collections::HashMap;
 
+use glam::Vec3;
 use rayon::slice::ParallelSliceMut;
 
 use crate::scene::{Material, Scene, Triangle};
+
+/// The most that the halves of a quad may be folded for it to count as flat.
+const FLAT_RADIANS: f64 = 1e-3;
 
 /// Keeps one of each set of triangles with the same corners, a light if there is one, and returns
 /// how many were redundant. Lights that face opposite ways both go on shining.
 pub fn remove(scene: &mut Scene) -> usize {
     let Scene { triangles, materials, .. } = scene;
-    let mut order = Vec::from_iter(triangles.iter().map(place).zip(0_u32..));
+    align_diagonals(triangles);
+    let places = triangles.iter().map(|triangle| place(triangle.corners));
+    let mut order = Vec::from_iter(places.zip(0_u32..));
     order.par_sort_unstable();
 
     let mut keep = vec![true; triangles.len()];
@@ -50,10 +56,67 @@ pub fn remove(scene: &mut Scene) -> usize {
 }
 
 /// The corners' bits, whatever their order. Adding zero turns -0 into 0.
-fn place(triangle: &Triangle) -> [[u32; 3]; 3] {
-    let mut corners = triangle.corners.map(|corner| (corner + 0.0).to_array().map(f32::to_bits));
-    corners.sort_unstable();
-    corners
+fn place<const N: usize>(corners: [Vec3; N]) -> [[u32; 3]; N] {
+    let mut bits = corners.map(|corner| (corner + 0.0).to_array().map(f32::to_bits));
+    bits.sort_unstable();
+    bits
+}
+
+/// Where one flat quad was split along both its diagonals, splits every copy like the first.
+fn align_diagonals(triangles: &mut [Triangle]) {
+    let quads = (0..triangles.len()).filter_map(|first| Quad::at(triangles, first));
+    let mut order = Vec::from_iter(quads.map(|quad| (place(quad.corners), quad.first as u32)));
+    order.par_sort_unstable();
+    for group in order.chunk_by(|a, b| a.0 == b.0) {
+        for &(_, copy) in &group[1..] {
+            let [model, copy] = [group[0].1, copy].map(|first| Quad::at(triangles, first as usize));
+            if let (Some(model), Some(copy)) = (model, copy)
+                && place([model.corners[0], model.corners[2]])
+                    == place([copy.corners[1], copy.corners[3]])
+            {
+                copy.flip_diagonal(triangles);
+            }
+        }
+    }
+}
+
+/// Two consecutive triangles of one material that share an edge and a plane.
+struct Quad {
+    first: usize,
+    /// In order round the quad. The triangles share the second and the fourth.
+    corners: [Vec3; 4],
+    /// For each triangle, which of its corners the other lacks.
+    tips: [usize; 2],
+}
+
+impl Quad {
+    fn at(triangles: &[Triangle], first: usize) -> Option<Self> {
+        let [s, t] = triangles[first..].first_chunk()?;
+        let tip = |of: &Triangle, other: &Triangle| {
+            of.corners.iter().position(|corner| !other.corners.contains(corner))
+        };
+        let tips = [tip(s, t)?, tip(t, s)?];
+        let [a, b, d] = [0, 1, 2].map(|step| s.corners[(tips[0] + step) % 3]);
+        let [c, also_d, also_b] = [0, 1, 2].map(|step| t.corners[(tips[1] + step) % 3]);
+        let is_quad = (b, d, s.material) == (also_b, also_d, t.material)
+            && s.vector_area().normalize().distance(t.vector_area().normalize()) < FLAT_RADIANS;
+        is_quad.then_some(Self { first, corners: [a, b, c, d], tips })
+    }
+
+    /// Each triangle trades one end of the shared edge for the other triangle's tip.
+    fn flip_diagonal(&self, triangles: &mut [Triangle]) {
+        let pair = &mut triangles[self.first..][..2];
+        let others = [(pair[1], self.tips[1]), (pair[0], self.tips[0])];
+        for ((triangle, tip), (other, other_tip)) in pair.iter_mut().zip(self.tips).zip(others) {
+            let end = (tip + 2) % 3;
+            triangle.corners[end] = other.corners[other_tip];
+            triangle.uvs[end] = other.uvs[other_tip];
+            triangle.normals = triangle.normals.zip(other.normals).map(|(mut own, others)| {
+                own[end] = others[other_tip];
+                own
+            });
+        }
+    }
 }
 
 fn shine_alike(a: &Material, b: &Material) -> bool {

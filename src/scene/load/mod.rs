@@ -20,7 +20,7 @@ pub(super) use builder::{Builder, Corner};
 pub(super) use materials::{DEFAULT_COLOR, default_material, dielectric_specular};
 
 /// Changes to make to a scene as it loads. The default makes none.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct LoadOptions {
     /// Adds a floor and three lights, sized to the mesh.
@@ -29,20 +29,15 @@ pub struct LoadOptions {
     pub emit: Vec<(String, [f32; 3])>,
     /// Makes every material Lambertian in its base colour.
     pub diffuse: bool,
-    /// The scene's vertical, for the studio and for [`Scene::find_camera`]. The default is +Y.
-    pub up: [f64; 3],
-}
-
-impl Default for LoadOptions {
-    fn default() -> Self {
-        Self { studio: false, emit: Vec::new(), diffuse: false, up: [0.0, 1.0, 0.0] }
-    }
+    /// The scene's vertical, for the studio and for [`Scene::find_camera`]. Without it the studio
+    /// takes +Y, and so does the view unless the scene's only lit floor faces +Z.
+    pub up: Option<[f64; 3]>,
 }
 
 impl LoadOptions {
     fn validate(&self) -> Result<()> {
         let invalid = |reason| Err(SceneErrorKind::InvalidOption(reason));
-        if DVec3::from(self.up).try_normalize().is_none() {
+        if self.up.is_some_and(|up| DVec3::from(up).try_normalize().is_none()) {
             return invalid("the up vector must be finite and not zero".into());
         }
         for (name, radiance) in &self.emit {

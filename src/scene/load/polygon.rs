@@ -3,9 +3,6 @@
 use earcut::Earcut;
 use glam::{DVec2, DVec3};
 
-/// A quad counts as warped when a corner is this far off its plane, as a part of its size.
-const WARP: f64 = 1e-4;
-
 /// Keeps its buffers from one polygon to the next.
 #[derive(Default)]
 pub struct Triangulator {
@@ -55,7 +52,7 @@ impl Triangulator {
         self.order.clear();
         self.order.extend(0..count);
         // The diagonal decides a warped quad's shape, and by custom starts at the first corner.
-        if self.is_warped_quad() {
+        if count == 4 {
             return false;
         }
         let key = |index: usize| self.points[index % count].to_array();
@@ -68,12 +65,6 @@ impl Triangulator {
             self.points[1..].reverse();
         }
         reversed
-    }
-
-    fn is_warped_quad(&self) -> bool {
-        let &[a, b, c, d] = self.points.as_slice() else { return false };
-        let normal = (c - a).cross(d - b).normalize_or_zero();
-        normal.dot(b - a).abs() > WARP * (c - a).length().max((d - b).length())
     }
 
     /// Drops the axis nearest to Newell's normal, and leaves the outline counter-clockwise.

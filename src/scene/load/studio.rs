@@ -6,7 +6,7 @@ use glam::{DVec3, Vec2, Vec3};
 
 use super::builder::check_radius;
 use crate::scene::error::Result;
-use crate::scene::framing::{Bounds, Framing};
+use crate::scene::framing::{self, Bounds, Framing};
 use crate::scene::{Material, Scene, Triangle};
 
 /// Lengths here count in radii of the mesh's bounding sphere.
@@ -53,22 +53,22 @@ const LAMPS: [Lamp; 3] = [
 ];
 
 pub fn add(scene: &mut Scene) -> Result<()> {
-    let up = scene.framing.up;
+    let up = scene.framing.up.unwrap_or(DVec3::Y);
     let bounds = Bounds::of(&scene.triangles, up);
     let (centre, size) = (bounds.centre(), bounds.radius());
     check_radius(centre.length() + (FLOOR_RADIUS + 2.0) * size)?;
     let camera_side = scene.camera.and_then(|camera| {
         (DVec3::from(camera.eye) - DVec3::from(camera.look_at)).reject_from(up).try_normalize()
     });
-    let front = camera_side.unwrap_or_else(|| scene.framing.best_side(&scene.triangles));
-    scene.framing = Framing { up, subject: Some((scene.triangles.len(), front)) };
+    let front = camera_side.unwrap_or_else(|| framing::best_side(&scene.triangles, up));
+    scene.framing = Framing { up: Some(up), studio: Some((scene.triangles.len(), front)) };
 
-    let ground = centre - up * (bounds.height() / 2.0 + FLOOR_GAP * size);
+    let ground = centre - up * (bounds.size().y / 2.0 + FLOOR_GAP * size);
     let floor = Material::lambertian("studio floor", Vec3::new(0.3, 0.31, 0.33));
     add_disc(scene, floor, ground, up, front * FLOOR_RADIUS * size, 4);
 
     for lamp in LAMPS {
-        let towards = scene.framing.direction(front, lamp.azimuth, lamp.elevation);
+        let towards = framing::direction(up, front, lamp.azimuth, lamp.elevation);
         let area = 0.75 * 3.0_f64.sqrt() * lamp.radius.powi(2);
         // The form factor of a disc of the same area, seen along its axis.
         let form_factor = area / (area + std::f64::consts::PI * LAMP_DISTANCE.powi(2));

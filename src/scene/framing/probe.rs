@@ -1,0 +1,188 @@
+//! A thumbnail render in direct light, which tells how good a view is.
+
+use glam::{DVec3, Mat3, Vec2, Vec3};
+
+use super::Bounds;
+use crate::sampler::{vdc, vdc_scrambled};
+use crate::scene::{Bvh, Camera, CameraRays, Hit, Ray, Scene, Tracer, Triangle};
+
+const THUMBNAIL_SIDE: usize = 14;
+const LIGHT_POINTS: usize = 48;
+const LIGHT_POINTS_PER_PIXEL: usize = 3;
+/// More radiance than this makes a pixel no better.
+const BRIGHT: f32 = 0.25;
+/// What a pixel is worth beside one on a lit part of the subject.
+const BACKDROP_WORTH: f32 = 0.5;
+const LIGHT_WORTH: f32 = 0.3;
+/// What a crease or an outline between two lit pixels is worth, in the same unit.
+const EDGE_WORTH: f32 = 4.0;
+/// How much better a view is for having all the lights' shining sides in it.
+const LIGHTS_IN_VIEW_BONUS: f32 = 0.5;
+const RAYS_PER_LIGHT_POINT: u32 = 16;
+
+pub struct Probe<'a> {
+    scene: &'a Scene,
+    tracer: Tracer<'a>,
+    lights: Vec<LightPoint>,
+}
+
+/// Stands for an equal share of the scene's emitted power.
+struct LightPoint {
+    position: Vec3,
+    normal: Vec3,
+    both_sides: bool,
+    /// Radiance times area.
+    intensity: f32,
+}
+
+#[derive(Clone, Copy, Default)]
+struct Pixel {
+    worth: f32,
+    normal: Vec3,
+}
+
+impl<'a> Probe<'a> {
+    pub fn new(scene: &'a Scene, bvh: &'a Bvh) -> Self {
+        Self { scene, tracer: Tracer::new(&scene.triangles, bvh), lights: light_points(scene) }
+    }
+
+    /// +Y, unless light falls on a floor that faces +Z and on hardly any that faces +Y. Many files
+    /// come from programs in which +Z is up, whatever their format prescribes.
+    pub fn guess_up(&self) -> DVec3 {
+        let mut normals = Vec::new();
+        for (light, seed) in self.lights.iter().zip(0..) {
+            for index in 0..RAYS_PER_LIGHT_POINT {
+                // Any even spread of directions over the shining side will do.
+                let [a, b, c] = vdc_scrambled(index, seed);
+                let (x, y) = light.normal.any_orthonormal_pair();
+                let side = if light.both_sides && index % 2 == 1 { -1.0 } else { 1.0 };
+                let across = x * (b - c) * 3_f32.sqrt() + y * (2.0 * a - b - c);
+                let direction = light.normal * side * 0.5 + across;
+                let origin = light.position + direction * (1e-4 * light.position.length());
+                let Some(hit) = self.tracer.closest_hit(Ray { origin, direction }) else {
+                    continue;
+                };
+                let triangle = &self.scene.triangles[hit.triangle];
+                if !self.scene.materials[triangle.material as usize].is_emissive() {
+                    let normal = triangle.vector_area().normalize();
+                    normals.push(normal * -normal.dot(direction.into()).signum());
+                }
+            }
+        }
+        // Rough ground counts for +Y, and only a true plane for +Z.
+        let y = normals.iter().filter(|normal| normal.y > 0.9).count();
+        let z = normals.iter().filter(|normal| normal.z > 0.999).count();
+        if z > normals.len() / 30 && z > 4 * y { DVec3::Z } else { DVec3::Y }
+    }
+
+    /// The point `gap` past the first surface on the way from `from` to `to`.
+    pub fn step_through(&self, from: DVec3, to: DVec3, gap: f64) -> Option<DVec3> {
+        let direction = (to - from).normalize();
+        let ray = Ray { origin: from.as_vec3(), direction: direction.as_vec3() };
+        let distance = f64::from(self.tracer.closest_hit(ray)?.distance) + gap;
+        (distance < from.distance(to)).then(|| from + direction * distance)
+    }
+
+    /// How much lit detail an image shows. The camera is relative to the scene's origin.
+    pub fn score(&self, camera: &Camera, aspect: f64, subject: &Bounds) -> f64 {
+        let Ok(rays) = camera.rays(DVec3::ZERO, aspect) else { return 0.0 };
+        let pixels = Vec::from_iter((0..THUMBNAIL_SIDE.pow(2)).map(|index| {
+            let cell = Vec2::new((index % THUMBNAIL_SIDE) as f32, (index / THUMBNAIL_SIDE) as f32);
+            // Off centre, so that rays do not run along the edges of a symmetric scene.
+            let ray = rays.ray((cell + Vec2::new(0.483, 0.529)) / THUMBNAIL_SIDE as f32);
+            let hit = self.tracer.closest_hit(ray);
+            hit.map_or_else(Pixel::default, |hit| self.shade(index, ray, hit, subject))
+        }));
+        let across = pixels.chunks(THUMBNAIL_SIDE).flat_map(|row| row.iter().zip(&row[1..]));
+        let down = pixels.iter().zip(&pixels[THUMBNAIL_SIDE..]);
+        let edges = across.chain(down).map(|(a, b)| {
+            EDGE_WORTH * a.worth.min(b.worth) * (1.0 - a.normal.dot(b.normal).max(0.0))
+        });
+        let detail: f32 = pixels.iter().map(|pixel| pixel.worth).chain(edges).sum();
+        let in_view = self.lights.iter().filter(|light| self.sees(&rays, light)).count();
+        (detail * (1.0 + LIGHTS_IN_VIEW_BONUS * in_view as f32 / LIGHT_POINTS as f32)).into()
+    }
+
+    /// For a perspective camera.
+    fn sees(&self, rays: &CameraRays, light: &LightPoint) -> bool {
+        let (eye, [corner, across, down]) = (rays.origin[0], rays.direction);
+        let film = Mat3::from_cols(across, down, corner).inverse() * (light.position - eye);
+        let is_framed = film.min_element() > 0.0 && film.z >= film.max_element();
+        is_framed && light.facing(eye) > 0.0 && self.reaches(eye, light)
+    }
+
+    fn reaches(&self, position: Vec3, light: &LightPoint) -> bool {
+        !self.tracer.is_blocked(position, position.lerp(light.position, 0.999))
+    }
+
+    fn shade(&self, index: usize, ray: Ray, hit: Hit, subject: &Bounds) -> Pixel {
+        let triangle = &self.scene.triangles[hit.triangle];
+        let material = &self.scene.materials[triangle.material as usize];
+        let front = triangle.vector_area().normalize().as_vec3();
+        let sees_front = front.dot(ray.direction) < 0.0;
+        let normal = if sees_front { front } else { -front };
+        let position = ray.origin + ray.direction * hit.distance;
+        let (radiance, worth) = match material.is_emissive() {
+            true if sees_front || material.emits_both_sides => {
+                (material.emission.max_element(), LIGHT_WORTH)
+            }
+            _ => {
+                let lifted = position + normal * (1e-4 * (hit.distance + position.length()));
+                let albedo = (material.base_color + material.specular).max_element().min(1.0);
+                let radiance =
+                    albedo * self.irradiance(index, lifted, normal) / std::f32::consts::PI;
+                (radiance, if subject.contains(position.into()) { 1.0 } else { BACKDROP_WORTH })
+            }
+        };
+        // Whatever is right in front of the lens is in the way.
+        let clearance = (2.0 * hit.distance / subject.radius() as f32).min(1.0);
+        Pixel { worth: worth * clearance * (radiance / BRIGHT).min(1.0).sqrt(), normal }
+    }
+
+    fn irradiance(&self, pixel: usize, position: Vec3, normal: Vec3) -> f32 {
+        let stride = LIGHT_POINTS / LIGHT_POINTS_PER_PIXEL;
+        let lights = self.lights.iter().skip(pixel * 7 % stride).step_by(stride);
+        let contributions = lights.map(|light| {
+            let (direction, distance) = (light.position - position).normalize_and_length();
+            let cosines = light.facing(position) * normal.dot(direction).max(0.0);
+            match cosines > 0.0 && self.reaches(position, light) {
+                true => light.intensity * cosines / distance / distance,
+                false => 0.0,
+            }
+        });
+        contributions.sum::<f32>() * stride as f32
+    }
+}
+
+impl LightPoint {
+    /// The cosine at the light of the way to `position`, or zero where it does not shine.
+    fn facing(&self, position: Vec3) -> f32 {
+        let cosine = self.normal.dot((position - self.position).normalize_or_zero());
+        if self.both_sides { cosine.abs() } else { cosine.max(0.0) }
+    }
+}
+
+fn light_points(scene: &Scene) -> Vec<LightPoint> {
+    let material = |triangle: &Triangle| &scene.materials[triangle.material as usize];
+    let intensity =
+        |t: &Triangle| f64::from(material(t).emission.max_element()) * t.vector_area().length();
+    let lights = || scene.triangles.iter().filter(|triangle| material(triangle).is_emissive());
+    let share = lights().map(intensity).sum::<f64>() / LIGHT_POINTS as f64;
+
+    let mut points = Vec::new();
+    let mut so_far = 0.0;
+    for triangle in lights() {
+        so_far += intensity(triangle);
+        while (points.len() as f64 + 0.4871) * share < so_far && points.len() < LIGHT_POINTS {
+            let weights = vdc(points.len() as u32);
+            let [a, b, c] = triangle.corners;
+            points.push(LightPoint {
+                position: a * weights[0] + b * weights[1] + c * weights[2],
+                normal: triangle.vector_area().normalize().as_vec3(),
+                both_sides: material(triangle).emits_both_sides,
+                intensity: share as f32,
+            });
+        }
+    }
+    points
+}
