@@ -4,6 +4,8 @@
 override GENERATOR: u32;
 override POINTS: u32;
 override SET_SIZE: u32;
+// Four points to a turn of the loop, or one.
+override UNROLLED: bool;
 
 const VDC: u32 = 100u;
 const VDC_DIGIT_LOOP: u32 = 101u;
@@ -29,6 +31,18 @@ fn vdc_digit_loop(index: u32) -> vec3<f32> {
     return vec3(centre, 1.0 - centre.x - centre.y);
 }
 
+// Point `i` of the set that starts at `first`.
+fn point(first: u32, i: u32) -> vec3<f32> {
+    // Spread over all of u32, as scrambled indices are.
+    let index = (first + i) * 0x9e3779b9u;
+    if GENERATOR == VDC {
+        return triqmc_vdc(index);
+    } else if GENERATOR == VDC_DIGIT_LOOP {
+        return vdc_digit_loop(index);
+    }
+    return triqmc_point(GENERATOR, i, SET_SIZE, first);
+}
+
 @compute @workgroup_size(64)
 fn generate(@builtin(global_invocation_id) id: vec3<u32>) {
     var sum = vec3(0.0);
@@ -41,15 +55,10 @@ fn generate(@builtin(global_invocation_id) id: vec3<u32>) {
             }
             continue;
         }
-        for (var i = 0u; i < SET_SIZE; i++) {
-            // Spread over all of u32, as scrambled indices are.
-            let index = (first + i) * 0x9e3779b9u;
-            if GENERATOR == VDC {
-                sum += triqmc_vdc(index);
-            } else if GENERATOR == VDC_DIGIT_LOOP {
-                sum += vdc_digit_loop(index);
-            } else {
-                sum += triqmc_point(GENERATOR, i, SET_SIZE, first);
+        for (var i = 0u; i < SET_SIZE; i += select(1u, 4u, UNROLLED)) {
+            sum += point(first, i);
+            if UNROLLED {
+                sum += point(first, i + 1u) + point(first, i + 2u) + point(first, i + 3u);
             }
         }
     }

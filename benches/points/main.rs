@@ -10,10 +10,12 @@ use triqmc::sampler::{self, Lattice, Sampler, reference};
 /// The points of one seed, as in a pixel.
 const SET_SIZE: u32 = 64;
 const POINTS_PER_INVOCATION: u32 = 1024;
-const GPU_INVOCATIONS: u32 = 1 << 13;
-const CPU_INVOCATIONS: u32 = 1 << 8;
-/// The generators take turns, and each keeps its best time, so that other load counts for little.
-const ROUNDS: usize = 15;
+const WORKGROUP_SIZE: u32 = 64;
+const MAX_WORKGROUPS: u32 = 1 << 15;
+/// Every run lasts about this long, so that other load hits fast and slow generators alike.
+const RUN_SECONDS: f64 = 0.02;
+/// The generators take turns, and each keeps its best run.
+const ROUNDS: usize = 40;
 
 #[derive(Clone, Copy)]
 enum Generator {
@@ -73,13 +75,19 @@ struct Kernel {
 }
 
 impl Kernel {
-    fn new(device: &wgpu::Device, sums: &wgpu::Buffer, generator: Generator) -> Self {
+    fn new(
+        device: &wgpu::Device,
+        sums: &wgpu::Buffer,
+        generator: Generator,
+        unrolled: bool,
+    ) -> Self {
         let source = [sampler::WGSL, include_str!("kernels.wgsl")].concat();
         let source = wgpu::ShaderSource::Wgsl(source.into());
         let constants = [
             ("GENERATOR", generator.id()),
             ("POINTS", POINTS_PER_INVOCATION),
             ("SET_SIZE", SET_SIZE),
+            ("UNROLLED", unrolled.into()),
         ];
         let pipeline = device.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
             label: None,
@@ -101,53 +109,67 @@ impl Kernel {
         Self { pipeline, bindings }
     }
 
-    fn run(&self, gpu: &Gpu) -> Result<(), GpuError> {
+    fn run(&self, gpu: &Gpu, workgroups: u32) -> Result<(), GpuError> {
         let mut encoder = gpu.device().create_command_encoder(&Default::default());
         {
             let mut pass = encoder.begin_compute_pass(&Default::default());
             pass.set_pipeline(&self.pipeline);
             pass.set_bind_group(0, &self.bindings, &[]);
-            pass.dispatch_workgroups(GPU_INVOCATIONS / 64, 1, 1);
+            pass.dispatch_workgroups(workgroups, 1, 1);
         }
         gpu.queue().submit([encoder.finish()]);
         gpu.finish()
     }
 }
 
-/// Millions of points a second, for work that began at `start`.
-fn rate(invocations: u32, start: Instant) -> f64 {
-    f64::from(invocations * POINTS_PER_INVOCATION) / start.elapsed().as_secs_f64() / 1e6
+/// Times `work` on as many workgroups as fill a run at the `best` rate so far, and updates that rate,
+/// which is in millions of points a second.
+fn time<T>(best: &mut f64, work: impl FnOnce(u32) -> T) -> T {
+    let millions = f64::from(WORKGROUP_SIZE * POINTS_PER_INVOCATION) / 1e6;
+    let workgroups = ((*best * RUN_SECONDS / millions) as u32).clamp(1, MAX_WORKGROUPS);
+    let start = Instant::now();
+    let result = black_box(work(black_box(workgroups)));
+    *best = best.max(f64::from(workgroups) * millions / start.elapsed().as_secs_f64());
+    result
 }
 
 fn main() -> Result<(), GpuError> {
     let gpu = Gpu::new()?;
     let sums = gpu.device().create_buffer(&wgpu::BufferDescriptor {
         label: None,
-        size: u64::from(GPU_INVOCATIONS) * size_of::<Vec4>() as u64,
+        size: u64::from(MAX_WORKGROUPS * WORKGROUP_SIZE) * size_of::<Vec4>() as u64,
         usage: wgpu::BufferUsages::STORAGE | wgpu::BufferUsages::COPY_SRC,
         mapped_at_creation: false,
     });
     let mut generators = vec![Generator::Vdc, Generator::VdcDigitLoop, Generator::LatticeWalk];
     generators.extend(Sampler::ALL.iter().copied().map(Generator::Point));
-    let kernels: Vec<_> = generators.iter().map(|&g| Kernel::new(gpu.device(), &sums, g)).collect();
+    // Unrolling helps short generators and hinders long ones, so each gets the better of the two.
+    let both = |&generator| {
+        [false, true].map(|unrolled| Kernel::new(gpu.device(), &sums, generator, unrolled))
+    };
+    let kernels: Vec<_> = generators.iter().map(both).collect();
 
     // A kernel that skipped work would be fast for the wrong reason.
-    for (generator, kernel) in generators.iter().zip(&kernels) {
-        kernel.run(&gpu)?;
-        let last = gpu.read::<Vec4>(&sums)?[GPU_INVOCATIONS as usize - 1].truncate();
-        let expected = generator.sum(GPU_INVOCATIONS - 1);
-        assert!(last.abs_diff_eq(expected, 0.01), "{}: {last}, not {expected}", generator.name());
+    for (generator, kernels) in generators.iter().zip(&kernels) {
+        for kernel in kernels {
+            kernel.run(&gpu, 1)?;
+            let last = gpu.read::<Vec4>(&sums)?[WORKGROUP_SIZE as usize - 1].truncate();
+            let expected = generator.sum(WORKGROUP_SIZE - 1);
+            assert!(
+                last.abs_diff_eq(expected, 0.01),
+                "{}: {last}, not {expected}",
+                generator.name()
+            );
+        }
     }
 
-    let mut rates = vec![(0.0_f64, 0.0_f64); generators.len()];
-    for _ in 0..ROUNDS {
-        for ((generator, kernel), (wgsl, rust)) in generators.iter().zip(&kernels).zip(&mut rates) {
-            let start = Instant::now();
-            kernel.run(&gpu)?;
-            *wgsl = wgsl.max(rate(GPU_INVOCATIONS, start));
-            let start = Instant::now();
-            black_box((0..CPU_INVOCATIONS).map(|k| generator.sum(black_box(k))).sum::<Vec3>());
-            *rust = rust.max(rate(CPU_INVOCATIONS, start));
+    let mut rates = vec![(0.0, 0.0); generators.len()];
+    for round in 0..ROUNDS {
+        for ((generator, kernels), (wgsl, rust)) in generators.iter().zip(&kernels).zip(&mut rates)
+        {
+            time(wgsl, |workgroups| kernels[round % 2].run(&gpu, workgroups))?;
+            let on_cpu = |workgroups| (0..workgroups * WORKGROUP_SIZE).map(|k| generator.sum(k));
+            time(rust, |workgroups| on_cpu(workgroups).sum::<Vec3>());
         }
     }
 

@@ -5,48 +5,53 @@
 
 const TRIQMC_VDC_DENOMINATOR: u32 = 196608u; // 3 * 2^16
 
-// Gathers the odd bits into the top half and the even bits into the bottom half, each in order.
-fn triqmc_detail_unzip(bits: u32) -> u32 {
-    var x = bits;
-    var moved = (x ^ (x >> 1u)) & 0x22222222u;
-    x ^= moved ^ (moved << 1u);
-    moved = (x ^ (x >> 2u)) & 0x0c0c0c0cu;
-    x ^= moved ^ (moved << 2u);
-    moved = (x ^ (x >> 4u)) & 0x00f000f0u;
-    x ^= moved ^ (moved << 4u);
-    moved = (x ^ (x >> 8u)) & 0x0000ff00u;
-    return x ^ moved ^ (moved << 8u);
+// Exchanges the bits under `mask` with those `offset` above them.
+fn triqmc_detail_swap_bits(bits: u32, mask: u32, offset: u32) -> u32 {
+    let differ = (bits ^ (bits >> offset)) & mask;
+    return bits ^ differ ^ (differ << offset);
 }
 
-// `low` and `high` hold one bit of each digit, with the first digit in bit 15.
-fn triqmc_detail_vdc_centroid(low: u32, high: u32) -> vec3<u32> {
-    // A prefix XOR: bit k says whether the cell is upside down after that digit.
-    var inverted = (low | high) ^ 0xffffu;
+// The low bit of every digit, and the high bit of every digit, with the first digit in bit 15. Each
+// swap joins two runs of digits into one of twice the length, in reverse order.
+fn triqmc_detail_digit_planes(index: u32) -> vec2<u32> {
+    var x = triqmc_detail_swap_bits(index, 0x11111111u, 3u);
+    x = triqmc_detail_swap_bits(x, 0x03030303u, 6u);
+    x = triqmc_detail_swap_bits(x, 0x000f000fu, 12u);
+    x = triqmc_detail_swap_bits(x, 0x000000ffu, 24u);
+    return vec2(x & 0xffffu, x >> 16u);
+}
+
+// The cell's least weights in units of 2^-16, and in w whether it is upside down.
+fn triqmc_detail_vdc_cell(planes: vec2<u32>) -> vec4<u32> {
+    // A prefix XOR: each bit says whether the cell is upside down after that digit.
+    var inverted = (planes.x | planes.y) ^ 0xffffu;
     inverted ^= inverted >> 1u;
     inverted ^= inverted >> 2u;
     inverted ^= inverted >> 4u;
     inverted ^= inverted >> 8u;
     // A corner's weight is in the upper half of its range when the digit picks that corner of an
     // upright cell, or any other part of an inverted one.
-    let both = low & high;
-    let bits = vec3(low ^ both, high ^ both, both) ^ vec3(inverted >> 1u);
-    return 3u * bits + 1u + (inverted & 1u);
+    let picks_c = planes.x & planes.y;
+    let weight_c = picks_c ^ (inverted >> 1u);
+    return vec4(planes ^ vec2(weight_c), weight_c, inverted & 1u);
 }
 
-fn triqmc_detail_vdc_weights(numerators: vec3<u32>) -> vec3<f32> {
+// Only the sum is rounded, so the result is the same whether or not a compiler fuses the operations.
+fn triqmc_detail_vdc_centroid(cell: vec4<u32>) -> vec3<f32> {
+    let inset = select(1.0 / 196608.0, 2.0 / 196608.0, cell.w == 1u);
     // Through i32, which more processors convert in one instruction.
-    return vec3<f32>(vec3<i32>(numerators)) * (1.0 / 196608.0);
+    return vec3<f32>(vec3<i32>(cell.xyz)) * (1.0 / 65536.0) + inset;
 }
 
 // The exact weights of point `index`, times TRIQMC_VDC_DENOMINATOR.
 fn triqmc_vdc_numerators(index: u32) -> vec3<u32> {
-    let planes = triqmc_detail_unzip(reverseBits(index));
-    return triqmc_detail_vdc_centroid(planes >> 16u, planes & 0xffffu);
+    let cell = triqmc_detail_vdc_cell(triqmc_detail_digit_planes(index));
+    return 3u * cell.xyz + 1u + cell.w;
 }
 
 // Point `index` of the sequence, for any index. Not randomised.
 fn triqmc_vdc(index: u32) -> vec3<f32> {
-    return triqmc_detail_vdc_weights(triqmc_vdc_numerators(index));
+    return triqmc_detail_vdc_centroid(triqmc_detail_vdc_cell(triqmc_detail_digit_planes(index)));
 }
 
 // With nested scrambling: the first 4^k points fall one to a cell, each at a place of its own.
@@ -64,6 +69,8 @@ fn triqmc_vdc_shifted(index: u32, seed: u32) -> vec3<f32> {
 // [j / 4^k, (j + 1) / 4^k) fills one cell, so stratified numbers give stratified points. `u` is
 // clamped to [0, 1).
 fn triqmc_vdc_from_unit(u: f32) -> vec3<f32> {
-    let planes = triqmc_detail_unzip(u32(clamp(u, 0.0, TRIQMC_DETAIL_BELOW_ONE) * 4294967296.0));
-    return triqmc_detail_vdc_weights(triqmc_detail_vdc_centroid(planes & 0xffffu, planes >> 16u));
+    let fraction = u32(clamp(u, 0.0, TRIQMC_DETAIL_BELOW_ONE) * 4294967296.0);
+    // Reversing the order of the digits also exchanges the two bits of each.
+    let planes = triqmc_detail_digit_planes(reverseBits(fraction)).yx;
+    return triqmc_detail_vdc_centroid(triqmc_detail_vdc_cell(planes));
 }

@@ -6,29 +6,35 @@ use super::scramble::scramble_base4;
 /// What [`vdc_numerators`] add up to: 3 · 2¹⁶.
 pub const VDC_DENOMINATOR: u32 = 3 << 16;
 
-/// The odd bits and the even bits, each in order.
-fn unzip(mut bits: u32) -> (u32, u32) {
-    for (distance, mask) in [(1, 0x2222_2222), (2, 0x0c0c_0c0c), (4, 0x00f0_00f0), (8, 0xff00)] {
-        let moved = (bits ^ (bits >> distance)) & mask;
-        bits ^= moved ^ (moved << distance);
-    }
-    (bits >> 16, bits & 0xffff)
+/// The low bit of every digit, and the high bit of every digit, with the first digit in bit 15.
+fn digit_planes(index: u32) -> (u32, u32) {
+    let swap_bits = |bits: u32, mask: u32, offset: u32| {
+        let differ = (bits ^ (bits >> offset)) & mask;
+        bits ^ differ ^ (differ << offset)
+    };
+    // Each swap joins two runs of digits into one of twice the length, in reverse order.
+    let mut x = swap_bits(index, 0x1111_1111, 3);
+    x = swap_bits(x, 0x0303_0303, 6);
+    x = swap_bits(x, 0x000f_000f, 12);
+    x = swap_bits(x, 0x0000_00ff, 24);
+    (x & 0xffff, x >> 16)
 }
 
-/// `low` and `high` hold one bit of each digit, with the first digit in bit 15.
-fn centroid(low: u32, high: u32) -> [u32; 3] {
-    // A prefix XOR: bit k says whether the cell is upside down after that digit.
+/// The cell's least weights in units of 2⁻¹⁶, and whether it is upside down.
+fn cell((low, high): (u32, u32)) -> ([u32; 3], bool) {
+    // A prefix XOR: each bit says whether the cell is upside down after that digit.
     let mut inverted = (low | high) ^ 0xffff;
-    for distance in [1, 2, 4, 8] {
-        inverted ^= inverted >> distance;
-    }
-    let both = low & high;
-    [low ^ both, high ^ both, both]
-        .map(|picked| 3 * (picked ^ (inverted >> 1)) + 1 + (inverted & 1))
+    inverted ^= inverted >> 1;
+    inverted ^= inverted >> 2;
+    inverted ^= inverted >> 4;
+    inverted ^= inverted >> 8;
+    let weight_c = (low & high) ^ (inverted >> 1);
+    ([low ^ weight_c, high ^ weight_c, weight_c], inverted & 1 == 1)
 }
 
-fn weights(numerators: [u32; 3]) -> [f32; 3] {
-    numerators.map(|numerator| numerator as f32 * (1.0 / VDC_DENOMINATOR as f32))
+fn centroid((least, inverted): ([u32; 3], bool)) -> [f32; 3] {
+    let inset = if inverted { 2.0 } else { 1.0 } / VDC_DENOMINATOR as f32;
+    least.map(|weight| weight as f32 / 65_536.0 + inset)
 }
 
 /// The exact weights of [`vdc`], times [`VDC_DENOMINATOR`]. Twin of `triqmc_vdc_numerators`.
@@ -39,8 +45,8 @@ fn weights(numerators: [u32; 3]) -> [f32; 3] {
 /// assert_eq!(vdc_numerators(6), [4, 7, 1].map(|twelfths| twelfths * VDC_DENOMINATOR / 12));
 /// ```
 pub fn vdc_numerators(index: u32) -> [u32; 3] {
-    let (low, high) = unzip(index.reverse_bits());
-    centroid(low, high)
+    let (least, inverted) = cell(digit_planes(index));
+    least.map(|weight| 3 * weight + 1 + u32::from(inverted))
 }
 
 /// Point `index` of the triangular van der Corput sequence, for any index. Twin of `triqmc_vdc`.
@@ -48,7 +54,7 @@ pub fn vdc_numerators(index: u32) -> [u32; 3] {
 /// Each base-4 digit, lowest first, picks a quarter of the triangle: 1, 2 and 3 the one at A, B and
 /// C, and 0 the middle one. The point is the centroid of the last.
 pub fn vdc(index: u32) -> [f32; 3] {
-    weights(vdc_numerators(index))
+    centroid(cell(digit_planes(index)))
 }
 
 /// [`vdc`] with nested scrambling: the first 4^k points fall one to a cell, each at a place of its
@@ -69,6 +75,8 @@ pub fn vdc_shifted(index: u32, seed: u32) -> [f32; 3] {
 /// Each interval [j / 4^k, (j + 1) / 4^k) fills one cell, so stratified numbers give stratified
 /// points. `u` is clamped to [0, 1).
 pub fn vdc_from_unit(u: f32) -> [f32; 3] {
-    let (high, low) = unzip((u.clamp(0.0, BELOW_ONE) * 4_294_967_296.0) as u32);
-    weights(centroid(low, high))
+    let fraction = (u.clamp(0.0, BELOW_ONE) * 4_294_967_296.0) as u32;
+    // Reversing the order of the digits also exchanges the two bits of each.
+    let (high, low) = digit_planes(fraction.reverse_bits());
+    centroid(cell((low, high)))
 }
