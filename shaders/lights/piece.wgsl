@@ -1,59 +1,111 @@
 // Chooses a point on a piece nearly in proportion to projected solid angle: first the line
-// through it, at s, and then the place along that line, at t.
+// through it, at s, and then the place along that line, at t. Both keep above the horizon.
 
 // A piece as one receiver sees it.
 struct TriqmcDetailView {
     piece: TriqmcDetailPiece,
     // From the receiver to the piece's corner.
     offset: vec3<f32>,
-    normal: vec3<f32>,
-    // The inverse of a typical distance to the piece, which keeps fourth powers in range.
-    scale: f32,
+    // The heights above the receiver's horizon of the lines' first ends, at s = 0 and at s = 1, and
+    // of their last ends. All are 1 if there is no horizon.
+    first_heights: vec2<f32>,
+    last_heights: vec2<f32>,
+}
+
+// A warp onto the part of [0, 1] that is above the horizon.
+struct TriqmcDetailAxis {
+    range: vec2<f32>,
+    warp: TriqmcDetailWarp,
 }
 
 fn triqmc_detail_view(piece: TriqmcDetailPiece, position: vec3<f32>, normal: vec3<f32>) -> TriqmcDetailView {
     let offset = piece.corner - position;
-    return TriqmcDetailView(piece, offset, normal, inverseSqrt(dot(offset, offset) + dot(piece.side, piece.side)));
+    if !TRIQMC_DETAIL_SOLID_ANGLE || all(normal == vec3(0.0)) {
+        return TriqmcDetailView(piece, offset, vec2(1.0), vec2(1.0));
+    }
+    let first = dot(normal, offset) + vec2(0.0, dot(normal, piece.side));
+    return TriqmcDetailView(piece, offset, first, first + dot(normal, piece.direction) * piece.widths);
 }
 
-// The geometry term at `offset`, up to a factor that is the same all over the piece's plane.
-fn triqmc_detail_geometry(view: TriqmcDetailView, offset: vec3<f32>) -> f32 {
-    if !TRIQMC_DETAIL_SOLID_ANGLE {
-        return 1.0;
-    }
-    let scaled = offset * view.scale;
-    let distance_squared = dot(scaled, scaled) + 1e-10;
-    let rise = select(max(dot(view.normal, scaled), 0.0), 1.0, all(view.normal == vec3(0.0)));
-    return rise / (distance_squared * distance_squared);
+// Where on [0, 1] a linear function with these ends is positive: (1, 0) for nowhere.
+fn triqmc_detail_positive_range(ends: vec2<f32>) -> vec2<f32> {
+    let is_positive = ends > vec2(0.0);
+    let root = select(vec2(1.0, 0.0), vec2(ends.x / (ends.x - ends.y)), any(is_positive));
+    return select(root, vec2(0.0, 1.0), is_positive);
+}
+
+// The part of the line at s that is above the horizon.
+struct TriqmcDetailLine {
+    range: vec2<f32>,
+    extent: f32,
+    // From the receiver to its two ends, and their heights.
+    first: vec3<f32>,
+    last: vec3<f32>,
+    heights: vec2<f32>,
 }
 
 fn triqmc_detail_width(piece: TriqmcDetailPiece, s: f32) -> f32 {
     return mix(piece.widths.x, piece.widths.y, s);
 }
 
-fn triqmc_detail_warp_along(view: TriqmcDetailView, s: f32) -> TriqmcDetailWarp {
-    let width = triqmc_detail_width(view.piece, s);
-    let first = view.offset + s * view.piece.side;
-    let last = first + width * view.piece.direction;
-    let start = dot(first, view.piece.direction);
-    let clearance = length(first - start * view.piece.direction);
-    let light = vec2(triqmc_detail_geometry(view, first), triqmc_detail_geometry(view, last));
-    return triqmc_detail_warp(clearance, start, width, light);
+fn triqmc_detail_line(view: TriqmcDetailView, s: f32) -> TriqmcDetailLine {
+    let heights = vec2(1.0 - s, s) * mat2x2(view.first_heights, view.last_heights);
+    let range = triqmc_detail_positive_range(heights);
+    let ends = triqmc_detail_width(view.piece, s) * range;
+    let start = view.offset + s * view.piece.side;
+    return TriqmcDetailLine(
+        range, max(ends.y - ends.x, 0.0), start + ends.x * view.piece.direction,
+        start + ends.y * view.piece.direction, max(heights, vec2(0.0)),
+    );
 }
 
-fn triqmc_detail_warp_across(view: TriqmcDetailView) -> TriqmcDetailWarp {
+fn triqmc_detail_axis_along(view: TriqmcDetailView, s: f32) -> TriqmcDetailAxis {
+    let line = triqmc_detail_line(view, s);
+    let start = dot(line.first, view.piece.direction);
+    let clearance = length(line.first - start * view.piece.direction);
+    // On a plane, the geometry term goes with height over distance to the fourth.
+    let squares = vec2(dot(line.first, line.first), dot(line.last, line.last));
+    let nearness = squares.yx * (1.0 / (squares.x + squares.y + 1e-36));
+    let light = select(vec2(1.0), line.heights * nearness * nearness, TRIQMC_DETAIL_SOLID_ANGLE);
+    return TriqmcDetailAxis(line.range, triqmc_detail_warp(clearance, start, line.extent, light));
+}
+
+// Nearly in proportion to the light of the line at s. `scale` keeps fourth powers in range.
+fn triqmc_detail_line_light(view: TriqmcDetailView, s: f32, scale: f32) -> f32 {
+    let line = triqmc_detail_line(view, s);
+    if !TRIQMC_DETAIL_SOLID_ANGLE {
+        return line.extent;
+    }
+    // The exact integral of distance^-3 along a segment, times a mean of the receiver's cosine.
+    let distances = sqrt((scale * dot(line.first, line.first)) * (scale * dot(line.last, line.last)));
+    let closeness = distances * (1.00001 * distances + scale * dot(line.first, line.last));
+    return scale * line.extent * (line.heights.x + line.heights.y) / (closeness + 1e-20);
+}
+
+fn triqmc_detail_axis_across(view: TriqmcDetailView) -> TriqmcDetailAxis {
     let piece = view.piece;
-    let lines = vec2(triqmc_detail_warp_along(view, 0.0).total, triqmc_detail_warp_along(view, 1.0).total);
-    // A triangle's first line has no length, and its last may be below the horizon. Lending each
-    // line a little of the other's light keeps the density positive wherever there is any.
-    let light = (lines + 0.01 * lines.yx) * piece.widths;
+    let by_first = triqmc_detail_positive_range(view.first_heights);
+    let by_last = triqmc_detail_positive_range(view.last_heights);
+    let range = vec2(min(by_first.x, by_last.x), max(by_first.y, by_last.y));
+    let scale = 1.0 / (dot(view.offset, view.offset) + dot(piece.side, piece.side));
+    let light = vec2(triqmc_detail_line_light(view, range.x, scale), triqmc_detail_line_light(view, range.y, scale));
+
     // A receiver beyond the ends of the lines is that much further from all of them.
     let starts = dot(view.offset, piece.direction) + vec2(0.0, dot(piece.side, piece.direction));
     let ends = starts + piece.widths;
     let beyond = max(max(min(starts.x, starts.y), -max(ends.x, ends.y)), 0.0);
     let clearance = length(vec2(dot(view.offset, piece.normal), beyond));
-    let start = dot(view.offset, cross(piece.direction, piece.normal));
-    return triqmc_detail_warp(clearance, start, piece.height, light);
+    let start = dot(view.offset, cross(piece.direction, piece.normal)) + range.x * piece.height;
+    return TriqmcDetailAxis(range, triqmc_detail_warp(clearance, start, (range.y - range.x) * piece.height, light));
+}
+
+// Turns the densities of the two warps into one per unit area.
+fn triqmc_detail_pdf_area(
+    piece: TriqmcDetailPiece, s: f32, across: TriqmcDetailAxis, along: TriqmcDetailAxis, density: f32,
+) -> f32 {
+    let shares = vec2(across.range.y - across.range.x, along.range.y - along.range.x);
+    let area = piece.height * shares.x * triqmc_detail_width(piece, s) * shares.y;
+    return select(0.0, density / area, all(shares > vec2(0.0)) && area > 1e-36);
 }
 
 struct TriqmcDetailPiecePoint {
@@ -63,12 +115,22 @@ struct TriqmcDetailPiecePoint {
 }
 
 fn triqmc_detail_piece_sample(view: TriqmcDetailView, u: vec2<f32>) -> TriqmcDetailPiecePoint {
+    let across = triqmc_detail_axis_across(view);
+    let first = triqmc_detail_warp_sample(across.warp, u.x);
+    let s = mix(across.range.x, across.range.y, first.x);
+    let along = triqmc_detail_axis_along(view, s);
+    let second = triqmc_detail_warp_sample(along.warp, u.y);
+    let t = mix(along.range.x, along.range.y, second.x);
+
     let piece = view.piece;
-    let s = triqmc_detail_warp_sample(triqmc_detail_warp_across(view), u.x);
-    let t = triqmc_detail_warp_sample(triqmc_detail_warp_along(view, s.x), u.y);
-    let width = triqmc_detail_width(piece, s.x);
-    let position = piece.corner + s.x * piece.side + t.x * width * piece.direction;
-    return TriqmcDetailPiecePoint(vec2(s.x, t.x), position, s.y * t.y / max(piece.height * width, 1e-30));
+    let position = piece.corner + s * piece.side + t * triqmc_detail_width(piece, s) * piece.direction;
+    let pdf_area = triqmc_detail_pdf_area(piece, s, across, along, first.y * second.y);
+    return TriqmcDetailPiecePoint(vec2(s, t), position, pdf_area);
+}
+
+fn triqmc_detail_axis_density(axis: TriqmcDetailAxis, x: f32) -> f32 {
+    let within = (x - axis.range.x) / max(axis.range.y - axis.range.x, 1e-20);
+    return select(0.0, triqmc_detail_warp_density(axis.warp, saturate(within)), within == saturate(within));
 }
 
 fn triqmc_detail_piece_pdf_area(view: TriqmcDetailView, position: vec3<f32>) -> f32 {
@@ -76,9 +138,9 @@ fn triqmc_detail_piece_pdf_area(view: TriqmcDetailView, position: vec3<f32>) -> 
     let local = position - piece.corner;
     // Not quite to the ends, where a triangle's width and density both vanish.
     let s = clamp(dot(local, cross(piece.direction, piece.normal)) / piece.height, 1e-4, 0.9999);
-    let width = triqmc_detail_width(piece, s);
-    let t = saturate(dot(local - s * piece.side, piece.direction) / width);
-    let across = triqmc_detail_warp_density(triqmc_detail_warp_across(view), s);
-    let along = triqmc_detail_warp_density(triqmc_detail_warp_along(view, s), t);
-    return across * along / max(piece.height * width, 1e-30);
+    let t = saturate(dot(local - s * piece.side, piece.direction) / triqmc_detail_width(piece, s));
+    let across = triqmc_detail_axis_across(view);
+    let along = triqmc_detail_axis_along(view, s);
+    let density = triqmc_detail_axis_density(across, s) * triqmc_detail_axis_density(along, t);
+    return triqmc_detail_pdf_area(piece, s, across, along, density);
 }

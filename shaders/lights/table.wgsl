@@ -37,7 +37,7 @@ const TRIQMC_DETAIL_PIECE_ENTRIES = 5u;
 const TRIQMC_DETAIL_NO_PIECE = 0u;
 
 fn triqmc_detail_light_entry(index: u32) -> vec4<u32> {
-    return textureLoad(triqmc_light_table, vec2(index & 8191u, index >> 13u), 0);
+    return textureLoad(triqmc_light_table, vec2(index & 8191u, index >> 13u));
 }
 
 fn triqmc_detail_cluster(entry: u32) -> TriqmcDetailCluster {
@@ -58,7 +58,7 @@ fn triqmc_detail_piece(entry: u32) -> TriqmcDetailPiece {
     let across = cross(side.xyz, direction.xyz);
     let height = max(length(across), 1e-30);
     return TriqmcDetailPiece(
-        corner.xyz, side.xyz, direction.xyz, vec2(corner.w, side.w), across / height, height,
+        corner.xyz, side.xyz, direction.xyz, vec2(corner.w, side.w), across * (1.0 / height), height,
         abs(direction.w), bitcast<vec3<f32>>(emission.xyz), direction.w < 0.0, emission.w,
     );
 }

@@ -7,6 +7,8 @@ struct Job {
     ray_origins: mat3x3<f32>,
     ray_directions: mat3x3<f32>,
     image_size: vec2<u32>,
+    // The steps of the lattice of film positions, in 2^-32 of a pixel.
+    film_step: vec2<u32>,
     band_top: u32,
     row_length: u32,
     tiles_across: u32,
@@ -32,28 +34,46 @@ struct Tally {
     advanced: atomic<u32>,
 }
 
-@group(0) @binding(0) var<uniform> job: Job;
+// Not a uniform buffer: lavapipe compiles the shader anew whenever a uniform that bounds a loop
+// changes. `main` copies it to `job` once.
+@group(0) @binding(0) var<storage> job_buffer: Job;
+var<private> job: Job;
 // Each pixel's mean radiance, and its sample count.
 @group(0) @binding(1) var<storage, read_write> film: array<vec4<f32>>;
 @group(0) @binding(2) var<storage, read_write> tally: Tally;
 
 // Tables of records, laid out by `src/render/gpu/records.rs`.
-@group(1) @binding(1) var nodes: texture_2d<u32>;
-@group(1) @binding(2) var triangles: texture_2d<u32>;
-@group(1) @binding(3) var attributes: texture_2d<u32>;
-@group(1) @binding(4) var materials: texture_2d<u32>;
-@group(1) @binding(5) var texels: texture_2d<u32>;
+@group(1) @binding(1) var nodes: texture_storage_2d<rgba32uint, read>;
+@group(1) @binding(2) var triangles: texture_storage_2d<rgba32uint, read>;
+@group(1) @binding(3) var materials: texture_storage_2d<rgba32uint, read>;
 
-fn entry(table: texture_2d<u32>, index: u32) -> vec4<u32> {
-    return textureLoad(table, vec2(index & 8191u, index >> 13u), 0);
+fn table_position(index: u32) -> vec2<u32> {
+    return vec2(index & 8191u, index >> 13u);
 }
 
-fn float_entry(table: texture_2d<u32>, index: u32) -> vec4<f32> {
-    return bitcast<vec4<f32>>(entry(table, index));
+fn node_entry(node: u32, part: u32) -> vec4<u32> {
+    return textureLoad(nodes, table_position(2u * node + part));
+}
+
+fn triangle_entry(triangle: u32, part: u32) -> vec4<u32> {
+    return textureLoad(triangles, table_position(TRIANGLE_ENTRIES * triangle + part));
+}
+
+fn material_entry(index: u32) -> vec4<u32> {
+    return textureLoad(materials, table_position(index));
+}
+
+fn floats(entry: vec4<u32>) -> vec4<f32> {
+    return bitcast<vec4<f32>>(entry);
 }
 
 const PI = 3.14159265;
 
 fn largest(v: vec3<f32>) -> f32 {
     return max(v.x, max(v.y, v.z));
+}
+
+// `normalize`, with one division in place of three.
+fn unit(v: vec3<f32>) -> vec3<f32> {
+    return v * inverseSqrt(dot(v, v));
 }

@@ -61,7 +61,7 @@ fn evaluate_bsdf(bsdf: Bsdf, to_light: vec3<f32>) -> Scattering {
         return Scattering(bsdf.diffuse * lambert, lambert);
     }
     let cos_viewer = max(dot(bsdf.normal, bsdf.to_viewer), 1e-6);
-    let halfway = normalize(bsdf.to_viewer + to_light);
+    let halfway = unit(bsdf.to_viewer + to_light);
     // From the cross product, because 1 - cos^2 has no digits left at the peak of a sharp lobe.
     let tilt = cross(bsdf.normal, halfway);
     let alpha_squared = bsdf.alpha * bsdf.alpha;
@@ -83,7 +83,7 @@ fn evaluate_bsdf(bsdf: Bsdf, to_light: vec3<f32>) -> Scattering {
 // A point of the unit sphere, uniform over the cap whose height along `axis` is above `lowest`.
 fn sample_cap(axis: vec3<f32>, lowest: f32, u: vec2<f32>) -> vec3<f32> {
     let helper = select(vec3(1.0, 0.0, 0.0), vec3(0.0, 1.0, 0.0), abs(axis.x) > 0.6);
-    let tangent = normalize(cross(axis, helper));
+    let tangent = unit(cross(axis, helper));
     let height = mix(1.0, lowest, u.x);
     let angle = PI * (2.0 * u.y - 1.0);
     let around = cos(angle) * tangent + sin(angle) * cross(axis, tangent);
@@ -92,7 +92,7 @@ fn sample_cap(axis: vec3<f32>, lowest: f32, u: vec2<f32>) -> vec3<f32> {
 
 // Scales the part of `v` that is perpendicular to `normal`.
 fn stretch(v: vec3<f32>, normal: vec3<f32>, factor: f32) -> vec3<f32> {
-    return normalize(mix(dot(v, normal) * normal, v, factor));
+    return unit(mix(dot(v, normal) * normal, v, factor));
 }
 
 // A direction with the density that `evaluate_bsdf` reports, or one below the horizon.
@@ -106,5 +106,5 @@ fn sample_bsdf(bsdf: Bsdf, u: vec2<f32>) -> vec3<f32> {
     }
     // A sphere that rests on the surface is seen from its foot with a cosine density.
     let rest = vec2((u.x - probability) / (1.0 - probability), u.y);
-    return normalize(bsdf.normal + sample_cap(bsdf.normal, -0.999999, rest));
+    return unit(bsdf.normal + sample_cap(bsdf.normal, -0.999999, rest));
 }

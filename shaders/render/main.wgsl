@@ -13,6 +13,7 @@ fn loops_still_run() -> bool {
 
 @compute @workgroup_size(8, 8)
 fn main(@builtin(workgroup_id) group: vec3<u32>, @builtin(local_invocation_id) local: vec3<u32>) {
+    job = job_buffer;
     let tile = (job.first_tile + group.x) * job.tile_stride % job.tiles_in_band;
     let in_band = 8u * vec2(tile % job.tiles_across, tile / job.tiles_across) + local.xy;
     let pixel = in_band + vec2(0u, job.band_top);
@@ -23,15 +24,11 @@ fn main(@builtin(workgroup_id) group: vec3<u32>, @builtin(local_invocation_id) l
     var count = u32(before.w);
     var shadow_rays = 0u;
     let goal = select(0u, job.sample_goal, all(pixel < job.image_size));
+    let sampling = begin_bounce(pixel, 0u);
     while count < goal {
         let size = min(job.packet_size, goal - count);
-        let traced = follow_paths(pixel, count, size);
-        // A running mean does not stall as a sum does. Taking one sample at a time keeps it the
-        // same to the bit, however the samples fall into packets and dispatches.
-        var updated = mean;
-        for (var k = 0u; k < PACKET; k++) {
-            updated += select(vec3(0.0), (paths[k].radiance - updated) / f32(count + k + 1u), k < size);
-        }
+        let traced = follow_paths(sampling, count, size);
+        let updated = add_to_mean(mean, count, size);
         // A packet that was cut short is dropped, and the next dispatch starts with it.
         if !loops_still_run() {
             break;

@@ -3,40 +3,45 @@
 // The chosen sampler gives the light points at every bounce. Everything else is the same for all
 // samplers, so that comparing them compares only their light points.
 
-struct Sample {
+// What a pixel's samples have in common at one bounce.
+struct Sampling {
     pixel: vec2<u32>,
-    index: u32,
+    bounce: u32,
+    lights: TriqmcDetailPixelSet,
+    // For everything but the light points.
+    seed: u32,
 }
 
-// What a pair of numbers is for. Each use at each bounce has a seed of its own.
-const FOR_FILM = 0u;
-const FOR_LIGHT = 1u;
-const FOR_MATERIAL = 2u;
-const FOR_ROULETTE = 3u;
-
-fn seed_for(purpose: u32, bounce: u32) -> u32 {
-    return triqmc_combine(job.seed, 4u * bounce + purpose);
-}
-
-// Scrambled Sobol points, in an order that is unrelated to that of any other use. The shuffle maps
-// aligned blocks of indices to aligned blocks, so the first 2^k points are still a net.
-fn shuffled_point(sample: Sample, purpose: u32, bounce: u32) -> vec2<f32> {
-    let seed = triqmc_pixel_seed(sample.pixel, seed_for(purpose, bounce));
-    return triqmc_sobol_square(triqmc_owen_scramble(sample.index, ~seed), seed);
+fn begin_bounce(pixel: vec2<u32>, bounce: u32) -> Sampling {
+    let shared_seed = triqmc_combine(job.seed, bounce);
+    let own_seed = triqmc_pixel_seed(pixel, shared_seed + 1u);
+    let light_seed = select(~own_seed, shared_seed, BLUE_NOISE);
+    return Sampling(pixel, bounce, triqmc_detail_pixel_set(SAMPLER, pixel, job.sample_count, light_seed), own_seed);
 }
 
 // A lattice lists its points across the light. Taking them in strides spreads the first few over
 // all of it, which an image that is watched or interrupted needs. A sequence's stride is 1.
-fn light_point(sample: Sample, bounce: u32) -> vec2<f32> {
-    let index = sample.index * job.sample_stride % job.sample_count;
-    let seed = seed_for(FOR_LIGHT, bounce);
-    if BLUE_NOISE {
-        return triqmc_pixel_point(SAMPLER, sample.pixel, index, job.sample_count, seed);
-    }
-    return triqmc_square_point(SAMPLER, index, job.sample_count, triqmc_pixel_seed(sample.pixel, seed));
+fn place(sampling: Sampling, index: u32) -> u32 {
+    let strided = index * job.sample_stride % job.sample_count;
+    return triqmc_detail_pixel_set_place(SAMPLER, sampling.lights, strided, job.sample_count);
 }
 
-fn roulette_number(sample: Sample, bounce: u32) -> f32 {
-    let seed = triqmc_pixel_seed(sample.pixel, seed_for(FOR_ROULETTE, bounce));
-    return triqmc_unit_float(triqmc_combine(seed, sample.index));
+fn light_point(sampling: Sampling, index: u32) -> vec2<f32> {
+    return triqmc_detail_pixel_set_point(SAMPLER, sampling.lights, place(sampling, index), job.sample_count);
+}
+
+// A randomly shifted lattice in the pixel, in the order of the first bounce's light points.
+fn film_point(sampling: Sampling, index: u32) -> vec2<f32> {
+    let bits = place(sampling, index) * job.film_step + vec2(sampling.seed, triqmc_hash(sampling.seed));
+    return vec2(triqmc_unit_float(bits.x), triqmc_unit_float(bits.y));
+}
+
+// Scrambled Sobol points, in an order that is unrelated to that of any other bounce. The shuffle
+// maps aligned blocks of indices to aligned blocks, so the first 2^k points are still a net.
+fn material_point(sampling: Sampling, index: u32) -> vec2<f32> {
+    return triqmc_sobol_square(triqmc_owen_scramble(index, sampling.seed + 1u), sampling.seed + 2u);
+}
+
+fn roulette_number(sampling: Sampling, index: u32) -> f32 {
+    return triqmc_unit_float(triqmc_combine(sampling.seed + 3u, index));
 }

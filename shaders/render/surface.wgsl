@@ -1,6 +1,7 @@
 // What a ray has hit: the twin of `src/render/cpu/surface.rs`.
 
 struct Surface {
+    triangle: u32,
     position: vec3<f32>,
     // Where rays leave from: just clear of the surface, on the viewer's side.
     origin: vec3<f32>,
@@ -12,7 +13,6 @@ struct Surface {
 }
 
 // The entries of a material record.
-const MATERIAL_ENTRIES = 6u;
 const BASE_COLOR_AND_METALLIC = 0u;
 const EMISSION_AND_BACK_EMISSION = 1u;
 const SPECULAR_AND_ROUGHNESS = 2u;
@@ -29,14 +29,17 @@ fn clearance(position: vec3<f32>, ray_length: f32) -> f32 {
     return 4e-6 * largest(abs(position)) + 1e-6 * ray_length;
 }
 
+// A triangle's fourth entry: this flag or its material's first entry, and its three normals.
+const IS_SMOOTH = 0x80000000u;
+
 fn first_material_entry(triangle: u32) -> u32 {
-    return MATERIAL_ENTRIES * entry(triangles, 4u * triangle + 3u).x;
+    return triangle_entry(triangle, 3u).x & ~IS_SMOOTH;
 }
 
+// Only a scene with textures has these entries.
 fn texture_coordinates(triangle: u32, weights: vec3<f32>) -> vec2<f32> {
-    let first_two = float_entry(attributes, 3u * triangle + 1u);
-    let third = float_entry(attributes, 3u * triangle + 2u).xy;
-    return mat3x2(first_two.xy, first_two.zw, third) * weights;
+    let first_two = floats(triangle_entry(triangle, 4u));
+    return mat3x2(first_two.xy, first_two.zw, floats(triangle_entry(triangle, 5u)).xy) * weights;
 }
 
 // The inverse of the octahedral map in `records.rs`.
@@ -44,15 +47,15 @@ fn unpack_normal(bits: u32) -> vec3<f32> {
     let xy = unpack2x16snorm(bits);
     let z = 1.0 - abs(xy.x) - abs(xy.y);
     let fold = select(vec2(-1.0), vec2(1.0), xy >= vec2(0.0)) * min(z, 0.0);
-    return normalize(vec3(xy + fold, z));
+    return unit(vec3(xy + fold, z));
 }
 
 // The interpolated normal on the viewer's side, unless it faces away from the viewer.
 fn shading_normal(triangle: u32, weights: vec3<f32>, face_normal: vec3<f32>, to_viewer: vec3<f32>) -> vec3<f32> {
-    let record = entry(attributes, 3u * triangle);
-    let sum = mat3x3(unpack_normal(record.x), unpack_normal(record.y), unpack_normal(record.z)) * weights;
-    let normal = sum * sign(dot(sum, face_normal)) / max(length(sum), 1e-6);
-    let is_smooth = record.w != 0u;
+    let record = triangle_entry(triangle, 3u);
+    let sum = mat3x3(unpack_normal(record.y), unpack_normal(record.z), unpack_normal(record.w)) * weights;
+    let normal = sum * (sign(dot(sum, face_normal)) / max(length(sum), 1e-6));
+    let is_smooth = (record.x & IS_SMOOTH) != 0u;
     return select(face_normal, normal, is_smooth && dot(normal, to_viewer) > 0.0);
 }
 
@@ -64,6 +67,7 @@ fn surface_at(ray: Ray, index: u32) -> Surface {
     let is_front = dot(triangle.plane.xyz, ray.direction) < 0.0;
 
     var surface: Surface;
+    surface.triangle = index;
     surface.position = near - affine(triangle.plane, near) * triangle.plane.xyz;
     surface.face_normal = select(-triangle.plane.xyz, triangle.plane.xyz, is_front);
     surface.origin = surface.position + clearance(near, ray.reach) * surface.face_normal;
@@ -74,18 +78,18 @@ fn surface_at(ray: Ray, index: u32) -> Surface {
 
     let material = first_material_entry(index);
     let uv = texture_coordinates(index, weights);
-    var base = float_entry(materials, material + BASE_COLOR_AND_METALLIC);
+    var base = floats(material_entry(material + BASE_COLOR_AND_METALLIC));
     if BASE_COLOR_TEXTURES {
         base *= vec4(sample_texture(material + BASE_COLOR_TEXTURE, uv), 1.0);
     }
-    let emission = float_entry(materials, material + EMISSION_AND_BACK_EMISSION);
+    let emission = floats(material_entry(material + EMISSION_AND_BACK_EMISSION));
     surface.emission = emission.rgb * select(emission.w, 1.0, is_front);
     if EMISSION_TEXTURES {
         surface.emission *= sample_texture(material + EMISSION_TEXTURE, uv);
     }
     surface.bsdf = Bsdf(normal, -ray.direction, base.rgb, vec3(0.0), 0.0, 1.0);
     if GLOSSY {
-        let layer = float_entry(materials, material + SPECULAR_AND_ROUGHNESS);
+        let layer = floats(material_entry(material + SPECULAR_AND_ROUGHNESS));
         var factors = vec3(1.0);
         if METALLIC_ROUGHNESS_TEXTURES {
             factors = sample_texture(material + METALLIC_ROUGHNESS_TEXTURE, uv);

@@ -1,5 +1,5 @@
-// Texture look-ups, the twin of `src/scene/texture.rs`. All images share one table, four RGBA8
-// texels an entry, so a scene can have any number of them in any sizes.
+// Texture look-ups, the twin of `src/scene/texture.rs`. All images follow the materials in their
+// table, four RGBA8 texels an entry, so a scene can have any number of them in any sizes.
 
 // `width` is zero for no texture.
 struct Texture {
@@ -26,14 +26,14 @@ fn texel(image: Texture, position: vec2<f32>) -> vec3<f32> {
     let x = wrap(position.x, f32(image.width), image.flags & 3u);
     let y = wrap(position.y, f32(image.height), (image.flags >> 2u) & 3u);
     let index = image.first_texel + y * image.width + x;
-    let value = unpack4x8unorm(entry(texels, index / 4u)[index % 4u]).rgb;
+    let value = unpack4x8unorm(material_entry(index / 4u)[index % 4u]).rgb;
     let decoded = select(pow((value + 0.055) / 1.055, vec3(2.4)), value / 12.92, value <= vec3(0.04045));
     return select(value, decoded, (image.flags & TEXTURE_SRGB) != 0u);
 }
 
 // The linear colour at `uv` of the texture described at `index` of the material table, or white.
 fn sample_texture(index: u32, uv: vec2<f32>) -> vec3<f32> {
-    let record = entry(materials, index);
+    let record = material_entry(index);
     let image = Texture(record.x, record.y, record.z, record.w);
     if image.width == 0u {
         return vec3(1.0);

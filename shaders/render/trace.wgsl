@@ -29,10 +29,7 @@ struct Triangle {
 }
 
 fn load_triangle(index: u32) -> Triangle {
-    let first = 4u * index;
-    return Triangle(
-        float_entry(triangles, first), float_entry(triangles, first + 1u), float_entry(triangles, first + 2u),
-    );
+    return Triangle(floats(triangle_entry(index, 0u)), floats(triangle_entry(index, 1u)), floats(triangle_entry(index, 2u)));
 }
 
 fn affine(coefficients: vec4<f32>, position: vec3<f32>) -> f32 {
@@ -52,18 +49,31 @@ fn intersect(triangle: Triangle, ray: Ray) -> f32 {
     return select(FAR, t, all(weights >= vec3(0.0)) & (t > 0.0));
 }
 
+// The slab test, with distances compared as integers, which spares min and max their handling of
+// NaN. That orders negative distances wrongly among themselves, where only their sign matters.
 fn any_ray_enters(box_min: vec3<f32>, box_max: vec3<f32>) -> bool {
     var enters = false;
     for (var k = 0u; k < PACKET; k++) {
-        let low = (box_min - rays[k].origin) * inverse_directions[k];
-        let high = (box_max - rays[k].origin) * inverse_directions[k];
-        let near = max(largest(min(low, high)), 0.0);
+        let low = bitcast<vec3<i32>>((box_min - rays[k].origin) * inverse_directions[k]);
+        let high = bitcast<vec3<i32>>((box_max - rays[k].origin) * inverse_directions[k]);
+        let entries = min(low, high);
         let exits = max(low, high);
-        let far = min(min(exits.x, exits.y), min(exits.z, rays[k].reach));
-        // The margin covers the rounding of the products.
-        enters |= near <= far * 1.000001;
+        let near = max(max(entries.x, entries.y), max(entries.z, 0));
+        let far = min(min(exits.x, exits.y), min(exits.z, bitcast<i32>(rays[k].reach)));
+        // Eight units in the last place cover the rounding of the products.
+        enters |= near - 8 <= far;
     }
     return enters;
+}
+
+fn test_triangle(index: u32, shadows: bool) {
+    let triangle = load_triangle(index);
+    for (var k = 0u; k < PACKET; k++) {
+        let t = intersect(triangle, rays[k]);
+        let closer = t < rays[k].reach;
+        rays[k].reach = select(rays[k].reach, select(t, NO_RAY.reach, shadows), closer);
+        hits[k] = select(hits[k], index, closer & !shadows);
+    }
 }
 
 fn begin_traversal() {
@@ -78,8 +88,8 @@ fn begin_traversal() {
 fn next_leaf(node: ptr<function, u32>) -> vec2<u32> {
     var leaf = 0u;
     loop {
-        let low = entry(nodes, 2u * *node);
-        let high = entry(nodes, 2u * *node + 1u);
+        let low = node_entry(*node, 0u);
+        let high = node_entry(*node, 1u);
         let enters = any_ray_enters(bitcast<vec3<f32>>(low.xyz), bitcast<vec3<f32>>(high.xyz));
         leaf = select(0u, high.w, enters);
         *node = select(low.w, *node + 1u, enters);
@@ -97,13 +107,7 @@ fn trace(shadows: bool) {
     while node < job.node_count {
         let leaf = next_leaf(&node);
         for (var index = leaf.x; index < leaf.y; index++) {
-            let triangle = load_triangle(index);
-            for (var k = 0u; k < PACKET; k++) {
-                let t = intersect(triangle, rays[k]);
-                let closer = t < rays[k].reach;
-                rays[k].reach = select(rays[k].reach, select(t, -1.0, shadows), closer);
-                hits[k] = select(hits[k], index, closer & !shadows);
-            }
+            test_triangle(index, shadows);
         }
     }
 }

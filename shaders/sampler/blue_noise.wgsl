@@ -14,29 +14,48 @@ fn triqmc_detail_pixel_rank(pixel: vec2<u32>, seed: u32) -> u32 {
     return reverseBits(triqmc_scramble_base4(coarse_first, seed)) >> 24u;
 }
 
-// Point `index` of a pixel's `count`, in [0, 1)^2. All pixels of an image take the same `seed`.
-fn triqmc_pixel_point(kind: u32, pixel: vec2<u32>, index: u32, count: u32, seed: u32) -> vec2<f32> {
+// What all the points of one pixel have in common.
+struct TriqmcDetailPixelSet {
+    seed: u32,
+    // A sequence's first index, or how far the golden lattice's columns are rotated.
+    first: u32,
+    shift: vec2<f32>,
+}
+
+fn triqmc_detail_pixel_set(kind: u32, pixel: vec2<u32>, count: u32, seed: u32) -> TriqmcDetailPixelSet {
     let block_seed = triqmc_pixel_seed(pixel >> vec2(4u), seed);
     let own_seed = triqmc_pixel_seed(pixel, ~seed);
     let rank = triqmc_detail_pixel_rank(pixel, ~block_seed);
     let shift = triqmc_sobol_square(rank, triqmc_hash(block_seed));
+    // The pixels take aligned runs of a sequence, in order of rank.
+    let run = rank << (32u - countLeadingZeros(count - 1u));
+    return TriqmcDetailPixelSet(
+        // The rotated lattice's anchor must be uniform over the triangle: it has no shift to arrange.
+        select(block_seed, own_seed, kind == TRIQMC_SAMPLER_LATTICE),
+        select(run, triqmc_detail_mul_high(own_seed, count), kind == TRIQMC_SAMPLER_GOLDEN),
+        shift,
+    );
+}
+
+// Where point `index` stands in its set: for the golden lattice, its column.
+fn triqmc_detail_pixel_set_place(kind: u32, points: TriqmcDetailPixelSet, index: u32, count: u32) -> u32 {
+    let column = index + points.first;
+    return select(index, min(column, column - count), kind == TRIQMC_SAMPLER_GOLDEN);
+}
+
+fn triqmc_detail_pixel_set_point(kind: u32, points: TriqmcDetailPixelSet, place: u32, count: u32) -> vec2<f32> {
     var u: vec2<f32>;
     switch kind {
-        case TRIQMC_SAMPLER_RANDOM: {
-            u = fract(triqmc_random_square(index, block_seed) + shift);
-        }
-        case TRIQMC_SAMPLER_GOLDEN: {
-            u = triqmc_detail_golden_shifted(triqmc_detail_rotate(index, count, own_seed), count, shift);
-        }
-        // Its anchor must be uniform over the whole triangle, which leaves no shift to arrange.
-        case TRIQMC_SAMPLER_LATTICE: {
-            u = triqmc_square_point(kind, index, count, own_seed);
-        }
-        // A sequence: the pixels take aligned runs of it, in order of rank.
-        default: {
-            let first = rank << (32u - countLeadingZeros(count - 1u));
-            u = triqmc_square_point(kind, first + index, count, block_seed);
-        }
+        case TRIQMC_SAMPLER_RANDOM: { u = fract(triqmc_random_square(place, points.seed) + points.shift); }
+        case TRIQMC_SAMPLER_GOLDEN: { u = triqmc_detail_golden_shifted(place, count, points.shift); }
+        case TRIQMC_SAMPLER_LATTICE: { u = triqmc_square_point(kind, place, count, points.seed); }
+        default: { u = triqmc_square_point(kind, points.first + place, count, points.seed); }
     }
     return u;
+}
+
+// Point `index` of a pixel's `count`, in [0, 1)^2. All pixels of an image take the same `seed`.
+fn triqmc_pixel_point(kind: u32, pixel: vec2<u32>, index: u32, count: u32, seed: u32) -> vec2<f32> {
+    let points = triqmc_detail_pixel_set(kind, pixel, count, seed);
+    return triqmc_detail_pixel_set_point(kind, points, triqmc_detail_pixel_set_place(kind, points, index, count), count);
 }

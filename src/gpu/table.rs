@@ -1,7 +1,7 @@
 //! Read-only arrays for shaders, kept in textures.
 //!
-//! A texture takes none of a stage's few storage-buffer slots, is not bound by the 128 MiB limit
-//! of a storage binding, and is several times faster to read at random on software adapters.
+//! A storage texture takes none of a stage's few storage-buffer slots, and is not bound by the
+//! 128 MiB limit of a buffer binding. On lavapipe it is also many times faster to read at random.
 
 use bytemuck::Pod;
 
@@ -9,13 +9,15 @@ use super::GpuError;
 
 /// Entries a row. Shaders split an index with `vec2(index & 8191u, index >> 13u)`.
 const ROW: usize = 8192;
-const ENTRY_BYTES: usize = 16;
+pub(crate) const ENTRY_BYTES: usize = 16;
 
-/// The binding type of a table: `texture_2d<u32>`, with one `vec4<u32>` an entry.
-pub(crate) const BINDING: wgpu::BindingType = wgpu::BindingType::Texture {
-    sample_type: wgpu::TextureSampleType::Uint,
+const FORMAT: wgpu::TextureFormat = wgpu::TextureFormat::Rgba32Uint;
+
+/// The binding type of `texture_storage_2d<rgba32uint, read>`, which has one `vec4<u32>` an entry.
+pub(crate) const BINDING: wgpu::BindingType = wgpu::BindingType::StorageTexture {
+    access: wgpu::StorageTextureAccess::ReadOnly,
+    format: FORMAT,
     view_dimension: wgpu::TextureViewDimension::D2,
-    multisampled: false,
 };
 
 /// Uploads `records`, whose size must be a whole number of entries. `what` names them in errors.
@@ -45,8 +47,8 @@ pub(crate) fn upload<T: Pod>(
         mip_level_count: 1,
         sample_count: 1,
         dimension: wgpu::TextureDimension::D2,
-        format: wgpu::TextureFormat::Rgba32Uint,
-        usage: wgpu::TextureUsages::TEXTURE_BINDING | wgpu::TextureUsages::COPY_DST,
+        format: FORMAT,
+        usage: wgpu::TextureUsages::STORAGE_BINDING | wgpu::TextureUsages::COPY_DST,
         view_formats: &[],
     });
     // Whole rows only, because wgpu clears a texture that is not written in one piece.

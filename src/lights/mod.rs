@@ -113,7 +113,7 @@ pub enum LightError {
 /// A mesh of lights on a device, for the WGSL functions `triqmc_sample_lights` and
 /// `triqmc_lights_pdf_solid_angle`.
 ///
-/// It takes one texture binding, in any shader stage, and no storage buffer. To move or change
+/// It takes one binding, a read-only storage texture, and no storage buffer. To move or change
 /// the lights, build a new one and bind that: the pipeline stays as it is.
 #[derive(Clone, Debug)]
 pub struct MeshLights {
@@ -181,7 +181,7 @@ impl MeshLights {
             ("HEITZ_MAP", self.options.low_distortion_map),
         ];
         let switches = switches.map(|(name, on)| format!("const TRIQMC_DETAIL_{name} = {on};\n"));
-        let table = "var triqmc_light_table: texture_2d<u32>;";
+        let table = "var triqmc_light_table: texture_storage_2d<rgba32uint, read>;";
         let library = crate::sampler::WGSL;
         format!(
             "{library}\n@group({group}) @binding({binding}) {table}\n{}{WGSL}",

@@ -18,6 +18,7 @@ mod error;
 mod gpu;
 mod image;
 mod options;
+mod pass;
 mod progress;
 mod schedule;
 

@@ -7,8 +7,8 @@
 use std::ops::Range;
 use std::time::Duration;
 
-use super::{Render, RenderOptions};
-use crate::sampler::{Sampler, combine};
+use super::RenderOptions;
+use super::pass::{Pass, scattering_stride};
 
 /// The side of a tile in pixels, which is also the shader's workgroup size.
 pub(super) const TILE: u32 = 8;
@@ -31,15 +31,6 @@ pub(super) struct Band {
     pub tiles: u32,
     /// Tiles are taken in steps of this, so that each slice is a fair sample of the image's cost.
     pub tile_stride: u32,
-}
-
-/// One point set for each pixel.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Pass {
-    pub samples: u32,
-    /// The step in which a pixel takes its light points.
-    pub sample_stride: u32,
-    pub seed: u32,
 }
 
 /// The work of bringing some tiles up to `goal` samples.
@@ -75,15 +66,6 @@ impl Band {
     }
 }
 
-/// A step that visits all of `0..count`, and spreads the first few visits evenly.
-fn scattering_stride(count: u32) -> u32 {
-    fn gcd(a: u32, b: u32) -> u32 {
-        if b == 0 { a } else { gcd(b, a % b) }
-    }
-    let ideal = (f64::from(count) * (std::f64::consts::SQRT_2 - 1.0)).round() as u32;
-    (ideal.max(1)..).find(|&stride| gcd(stride, count) == 1).unwrap_or(1)
-}
-
 pub(super) struct Schedule {
     options: RenderOptions,
     bands: Vec<Band>,
@@ -91,7 +73,7 @@ pub(super) struct Schedule {
     packet: u32,
     /// The samples in a slice, adapted to [`SLICE_TIME`].
     budget: f64,
-    pass_index: u32,
+    pass: Pass,
     /// The samples of each pixel in finished passes.
     finished: u32,
     /// Within the pass.
@@ -107,7 +89,7 @@ impl Schedule {
             bands: Band::cover(options.size),
             packet,
             budget: BUDGET.start,
-            pass_index: 0,
+            pass: Pass::new(options, 0),
             finished: 0,
             sweep: 0..0,
             band: 0,
@@ -134,7 +116,7 @@ impl Schedule {
 
     /// Whether the next slice is the first of a pass, but not of the render.
     pub fn is_between_passes(&self) -> bool {
-        self.pass_index > 0 && (self.sweep.start, self.band, self.tile) == (0, 0, 0)
+        self.pass.index > 0 && (self.sweep.start, self.band, self.tile) == (0, 0, 0)
     }
 
     pub fn slice(&self) -> Slice {
@@ -142,7 +124,7 @@ impl Schedule {
         let tiles =
             (self.budget / self.tile_samples()).clamp(1.0, f64::from(band.tiles - self.tile));
         let tiles = self.tile..self.tile + tiles as u32;
-        Slice { pass: self.pass(), band, tiles, goal: self.sweep.end }
+        Slice { pass: self.pass, band, tiles, goal: self.sweep.end }
     }
 
     /// Moves on from `slice`, which took `time`.
@@ -164,24 +146,11 @@ impl Schedule {
         f64::from(TILE * TILE) * self.sweep.len() as f64
     }
 
-    /// Passes are as even as can be, so that none has a small and noisy point set.
-    fn pass(&self) -> Pass {
-        let passes = self.options.spp.div_ceil(Render::PASS_SAMPLES);
-        let samples = (self.options.spp - self.finished).div_ceil(passes - self.pass_index);
-        let is_lattice = matches!(self.options.sampler, Sampler::Golden | Sampler::Lattice);
-        let seed = combine(self.options.seed as u32, (self.options.seed >> 32) as u32);
-        Pass {
-            samples,
-            sample_stride: if is_lattice { scattering_stride(samples) } else { 1 },
-            seed: combine(seed, self.pass_index),
-        }
-    }
-
     fn begin_sweep(&mut self) {
         let mut start = self.sweep.end;
-        if start == self.pass().samples && self.finished + start < self.options.spp {
-            (self.pass_index, self.finished, start) =
-                (self.pass_index + 1, self.finished + start, 0);
+        if start == self.pass.samples && self.finished + start < self.options.spp {
+            (self.finished, start) = (self.finished + start, 0);
+            self.pass = Pass::new(&self.options, self.pass.index + 1);
         }
         // Sweeps double, so that a first image comes soon. They stay short enough for a slice to
         // hold many tiles, since a tile is the unit of parallel work.
@@ -189,7 +158,7 @@ impl Schedule {
         let affordable = |tiles: u32| (self.budget / f64::from(tiles * TILE * TILE)) as u32;
         let wanted = affordable(tiles).max(affordable(tiles.min(16)).min(SWEEP_SAMPLES));
         let samples = wanted.min(self.finished + start).max(1).next_multiple_of(self.packet);
-        self.sweep = start..(start + samples).min(self.pass().samples);
+        self.sweep = start..(start + samples).min(self.pass.samples);
         self.band = 0;
     }
 }
@@ -201,6 +170,7 @@ fn tile_count(bands: &[Band]) -> u32 {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::render::Render;
 
     #[test]
     fn slices_give_every_tile_every_sample_whatever_the_timing() {

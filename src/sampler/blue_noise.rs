@@ -25,7 +25,6 @@ impl Sampler {
     /// its pixels stay independent.
     pub fn pixel_point(self, pixel: [u32; 2], index: u32, count: u32, seed: u32) -> [f32; 2] {
         let block_seed = pixel_seed(pixel.map(|coordinate| coordinate >> 4), seed);
-        let own_seed = pixel_seed(pixel, !seed);
         let rank = pixel_rank(pixel, !block_seed);
         let shift = sobol_square(rank, hash(block_seed));
         match self {
@@ -33,12 +32,19 @@ impl Sampler {
                 let point = random_square(index, block_seed);
                 [0, 1].map(|axis| (point[axis] + shift[axis]).fract())
             }
-            Self::Golden => golden_shifted(rotate(index, count, own_seed), count, shift),
-            Self::Lattice => self.square_point(index, count, own_seed),
+            Self::Golden => {
+                golden_shifted(self.pixel_place(pixel, index, count, seed), count, shift)
+            }
+            Self::Lattice => self.square_point(index, count, pixel_seed(pixel, !seed)),
             Self::Sobol | Self::SobolSqrt | Self::Vdc | Self::VdcShift => {
                 let first = rank.wrapping_shl(32 - count.wrapping_sub(1).leading_zeros());
                 self.square_point(first.wrapping_add(index), count, block_seed)
             }
         }
+    }
+
+    /// Where point `index` stands in the pixel's set: for the golden lattice, its column.
+    pub(crate) fn pixel_place(self, pixel: [u32; 2], index: u32, count: u32, seed: u32) -> u32 {
+        if self == Self::Golden { rotate(index, count, pixel_seed(pixel, !seed)) } else { index }
     }
 }

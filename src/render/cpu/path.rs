@@ -3,7 +3,7 @@
 use glam::{UVec2, Vec3};
 
 use super::lights::Lights;
-use super::samples::{Purpose, Sample};
+use super::samples::Sample;
 use super::surface::Surface;
 use crate::render::RenderOptions;
 use crate::scene::{CameraRays, Ray, Scene, Tracer};
@@ -27,7 +27,7 @@ fn mis_weight(pdf: f32, other_pdf: f32) -> f32 {
 impl Integrator<'_> {
     pub fn radiance(&self, sample: Sample, shadow_rays: &mut u64) -> Vec3 {
         let options = self.options;
-        let film = UVec2::from(sample.pixel).as_vec2() + sample.shuffled_point(Purpose::Film, 0);
+        let film = UVec2::from(sample.pixel).as_vec2() + sample.film_point();
         let mut ray = self.camera.ray(film / UVec2::from(options.size).as_vec2());
         let (mut radiance, mut throughput) = (Vec3::ZERO, Vec3::ONE);
         let mut material_pdf = 0.0;
@@ -61,7 +61,7 @@ impl Integrator<'_> {
                 break;
             }
 
-            let direction = surface.bsdf.sample(sample.shuffled_point(Purpose::Material, bounce));
+            let direction = surface.bsdf.sample(sample.material_point(bounce));
             let scattering = surface.bsdf.evaluate(direction);
             throughput *= scattering.value / scattering.pdf_solid_angle.max(1e-20);
             let strongest = throughput.max_element();

@@ -3,9 +3,9 @@
 use glam::Vec2;
 
 use crate::render::RenderOptions;
-use crate::render::schedule::Pass;
+use crate::render::pass::Pass;
 use crate::sampler::sobol::sobol_square;
-use crate::sampler::{combine, owen_scramble, pixel_seed, unit_float};
+use crate::sampler::{combine, hash, owen_scramble, pixel_seed, unit_float};
 
 #[derive(Clone, Copy)]
 pub(super) struct Sample<'a> {
@@ -15,37 +15,44 @@ pub(super) struct Sample<'a> {
     pub options: &'a RenderOptions,
 }
 
-#[derive(Clone, Copy)]
-pub(super) enum Purpose {
-    Film,
-    Light,
-    Material,
-    Roulette,
-}
-
 impl Sample<'_> {
-    fn seed_for(self, purpose: Purpose, bounce: u32) -> u32 {
-        combine(self.pass.seed, 4 * bounce + purpose as u32)
+    /// For everything but the light points.
+    fn own_seed(self, bounce: u32) -> u32 {
+        pixel_seed(self.pixel, combine(self.pass.seed, bounce).wrapping_add(1))
     }
 
-    pub fn shuffled_point(self, purpose: Purpose, bounce: u32) -> Vec2 {
-        let seed = pixel_seed(self.pixel, self.seed_for(purpose, bounce));
-        sobol_square(owen_scramble(self.index, !seed), seed).into()
+    fn light_seed(self, bounce: u32) -> u32 {
+        if self.options.blue_noise {
+            combine(self.pass.seed, bounce)
+        } else {
+            !self.own_seed(bounce)
+        }
+    }
+
+    fn strided_index(self) -> u32 {
+        self.index * self.pass.sample_stride % self.pass.samples
     }
 
     pub fn light_point(self, bounce: u32) -> Vec2 {
-        let Pass { samples, sample_stride, .. } = self.pass;
-        let index = self.index * sample_stride % samples;
-        let (sampler, seed) = (self.options.sampler, self.seed_for(Purpose::Light, bounce));
-        Vec2::from(if self.options.blue_noise {
-            sampler.pixel_point(self.pixel, index, samples, seed)
-        } else {
-            sampler.square_point(index, samples, pixel_seed(self.pixel, seed))
-        })
+        let (index, seed) = (self.strided_index(), self.light_seed(bounce));
+        self.options.sampler.pixel_point(self.pixel, index, self.pass.samples, seed).into()
+    }
+
+    pub fn film_point(self) -> Vec2 {
+        let (index, seed) = (self.strided_index(), self.light_seed(0));
+        let place = self.options.sampler.pixel_place(self.pixel, index, self.pass.samples, seed);
+        let shift = [self.own_seed(0), hash(self.own_seed(0))];
+        let bits =
+            |axis: usize| place.wrapping_mul(self.pass.film_step[axis]).wrapping_add(shift[axis]);
+        Vec2::new(unit_float(bits(0)), unit_float(bits(1)))
+    }
+
+    pub fn material_point(self, bounce: u32) -> Vec2 {
+        let seed = |offset| self.own_seed(bounce).wrapping_add(offset);
+        sobol_square(owen_scramble(self.index, seed(1)), seed(2)).into()
     }
 
     pub fn roulette_number(self, bounce: u32) -> f32 {
-        let seed = pixel_seed(self.pixel, self.seed_for(Purpose::Roulette, bounce));
-        unit_float(combine(seed, self.index))
+        unit_float(combine(self.own_seed(bounce).wrapping_add(3), self.index))
     }
 }

@@ -19,6 +19,7 @@ pub(super) struct Job {
     pub ray_origins: [[f32; 4]; 3],
     pub ray_directions: [[f32; 4]; 3],
     pub image_size: [u32; 2],
+    pub film_step: [u32; 2],
     pub band_top: u32,
     pub row_length: u32,
     pub tiles_across: u32,
@@ -32,7 +33,7 @@ pub(super) struct Job {
     pub seed: u32,
     pub bounces: u32,
     pub node_count: u32,
-    pub padding: u32,
+    pub padding: [u32; 3],
 }
 
 /// The twin of `Tally` in `bindings.wgsl`.
@@ -77,7 +78,7 @@ impl GpuFilm {
                 mapped_at_creation: false,
             })
         };
-        let job_buffer = buffer("job", size_of::<Job>(), Usages::UNIFORM);
+        let job_buffer = buffer("job", size_of::<Job>(), Usages::STORAGE);
         let tally = buffer("tally", size_of::<Tally>(), Usages::STORAGE | Usages::COPY_SRC);
         let [width, height] = options.size;
         let row_length =
@@ -143,6 +144,7 @@ impl Film for GpuFilm {
             tiles_in_band: band.tiles,
             tile_stride: band.tile_stride,
             first_tile: tiles.start,
+            film_step: pass.film_step,
             sample_goal: *goal,
             sample_count: pass.samples,
             sample_stride: pass.sample_stride,

@@ -24,7 +24,7 @@ pub(super) struct GpuScene {
     order: Vec<u32>,
     node_count: u32,
     /// In the order of their bindings.
-    tables: [wgpu::TextureView; 5],
+    tables: [wgpu::TextureView; 3],
     features: Features,
     layouts: Layouts,
     cache: Mutex<Cache>,
@@ -54,14 +54,14 @@ impl GpuScene {
         let node_count = nodes.len() as u32;
         let features = Features::of(&scene);
         let ordered = || order.iter().map(|&index| &scene.triangles[index as usize]);
-        let with_attributes = ordered().filter(|_| features.needs_attributes());
-        let (materials, texels) = records::materials(&scene)?;
+        let what = "the triangle table";
         let tables = [
             upload(gpu, "the BVH", nodes)?,
-            upload(gpu, "the triangle table", ordered().map(records::triangle).collect())?,
-            upload(gpu, "the vertex table", with_attributes.map(records::attributes).collect())?,
-            upload(gpu, "the material table", materials)?,
-            upload(gpu, "the texture table", texels)?,
+            match features.has_textures() {
+                true => upload(gpu, what, ordered().map(records::textured_triangle).collect())?,
+                false => upload(gpu, what, ordered().map(records::triangle).collect())?,
+            },
+            upload(gpu, "the material table", records::materials(&scene)?)?,
         ];
         let (layouts, cache) = (Layouts::new(gpu.device()), Mutex::default());
         Ok(Self { gpu: gpu.clone(), scene, order, node_count, tables, features, layouts, cache })

@@ -3,6 +3,7 @@
 //! Code for a feature that is not in use is compiled out. A software adapter runs both sides of
 //! every branch, and a hardware one pays for them in registers.
 
+use super::records::{TexturedTriangleRecord, TriangleRecord};
 use crate::gpu::table;
 use crate::lights::MeshLights;
 use crate::render::RenderOptions;
@@ -16,6 +17,7 @@ const WGSL: &str = concat!(
     include_str!("../../../shaders/render/surface.wgsl"),
     include_str!("../../../shaders/render/samples.wgsl"),
     include_str!("../../../shaders/render/path.wgsl"),
+    include_str!("../../../shaders/render/packet.wgsl"),
     include_str!("../../../shaders/render/main.wgsl"),
 );
 
@@ -48,11 +50,8 @@ impl Features {
         }
     }
 
-    pub fn needs_attributes(self) -> bool {
-        self.smooth
-            || self.base_color_textures
-            || self.emission_textures
-            || self.metallic_roughness_textures
+    pub fn has_textures(self) -> bool {
+        self.base_color_textures || self.emission_textures || self.metallic_roughness_textures
     }
 
     /// Whether any path goes on past its first hit.
@@ -65,8 +64,9 @@ impl Features {
     /// How many rays of a pixel to trace together.
     pub fn packet(self, options: &RenderOptions, device: wgpu::DeviceType) -> u32 {
         match device {
-            _ if !options.packets || options.bounces > 0 => 1,
-            wgpu::DeviceType::Cpu => 8,
+            _ if !options.packets => 1,
+            wgpu::DeviceType::Cpu => 4,
+            _ if self.scatters(options) => 1,
             _ => 4,
         }
     }
@@ -84,8 +84,17 @@ impl Features {
             ("BLUE_NOISE", options.blue_noise),
         ];
         let switches = switches.map(|(name, on)| format!("const {name} = {on};\n")).concat();
-        let (lights, sampler) = (lights.specialised_wgsl(1, 0), options.sampler.id());
-        format!("{lights}{switches}const SAMPLER = {sampler}u;\nconst PACKET = {packet}u;\n{WGSL}")
+        let triangle_bytes = match self.has_textures() {
+            true => size_of::<TexturedTriangleRecord>(),
+            false => size_of::<TriangleRecord>(),
+        };
+        let numbers = [
+            ("SAMPLER", options.sampler.id()),
+            ("PACKET", packet),
+            ("TRIANGLE_ENTRIES", (triangle_bytes / table::ENTRY_BYTES) as u32),
+        ];
+        let numbers = numbers.map(|(name, value)| format!("const {name} = {value}u;\n")).concat();
+        format!("{}{switches}{numbers}{WGSL}", lights.specialised_wgsl(1, 0))
     }
 }
 
@@ -108,18 +117,14 @@ impl Layouts {
             let descriptor = wgpu::BindGroupLayoutDescriptor { label: None, entries: &entries };
             device.create_bind_group_layout(&descriptor)
         };
-        let buffer = |ty| wgpu::BindingType::Buffer {
-            ty,
+        let storage = |read_only| wgpu::BindingType::Buffer {
+            ty: wgpu::BufferBindingType::Storage { read_only },
             has_dynamic_offset: false,
             min_binding_size: None,
         };
-        let storage = buffer(wgpu::BufferBindingType::Storage { read_only: false });
-        let mut scene = [table::BINDING; 6];
+        let mut scene = [table::BINDING; 4];
         scene[0] = MeshLights::BINDING_TYPE;
-        Self {
-            film: layout(&[buffer(wgpu::BufferBindingType::Uniform), storage, storage]),
-            scene: layout(&scene),
-        }
+        Self { film: layout(&[true, false, false].map(storage)), scene: layout(&scene) }
     }
 
     pub fn compile(&self, device: &wgpu::Device, source: &str) -> wgpu::ComputePipeline {

@@ -7,31 +7,38 @@ use bytemuck::{Pod, Zeroable};
 use glam::{DVec3, Vec2, Vec3, Vec3Swizzles};
 
 use crate::gpu::GpuError;
+use crate::gpu::table::ENTRY_BYTES;
 use crate::scene::{Material, Scene, Texture, Triangle};
 
-/// `Triangle` in `trace.wgsl`, and its material.
+const IS_SMOOTH: u32 = 1 << 31;
+const MATERIAL_ENTRIES: usize = size_of::<MaterialRecord>() / ENTRY_BYTES;
+
+type Entry = [u8; ENTRY_BYTES];
+
+/// `Triangle` in `trace.wgsl`, and what `surface.wgsl` needs to shade it.
 #[repr(C)]
 #[derive(Clone, Copy, Pod, Zeroable)]
 pub(super) struct TriangleRecord {
     plane: [f32; 4],
     second: [f32; 4],
     third: [f32; 4],
+    /// The material's first entry, with [`IS_SMOOTH`] if the normals are in use.
     material: u32,
-    padding: [u32; 3],
+    normals: [u32; 3],
 }
 
+/// The record of every triangle in a scene with textures.
 #[repr(C)]
 #[derive(Clone, Copy, Pod, Zeroable)]
-pub(super) struct AttributeRecord {
-    normals: [u32; 3],
-    is_smooth: u32,
+pub(super) struct TexturedTriangleRecord {
+    triangle: TriangleRecord,
     uvs: [Vec2; 3],
     padding: [u32; 2],
 }
 
 #[repr(C)]
 #[derive(Clone, Copy, Pod, Zeroable)]
-pub(super) struct MaterialRecord {
+struct MaterialRecord {
     base_color: Vec3,
     metallic: f32,
     emission: Vec3,
@@ -53,9 +60,6 @@ struct TextureRecord {
     flags: u32,
 }
 
-/// Four RGBA8 texels.
-type TexelEntry = [u8; 16];
-
 /// Solved in f64, so that a ray test is as precise near a huge or thin triangle as near any other.
 pub(super) fn triangle(triangle: &Triangle) -> TriangleRecord {
     let [a, b, c] = triangle.corners.map(|corner| corner.as_dvec3());
@@ -74,18 +78,14 @@ pub(super) fn triangle(triangle: &Triangle) -> TriangleRecord {
         plane: affine(normal, 0.0),
         second: affine(gradients[1] * shrink, margins[1] * shrink),
         third: affine(gradients[2] * shrink, margins[2] * shrink),
-        material: triangle.material,
-        padding: [0; 3],
+        material: (triangle.material * MATERIAL_ENTRIES as u32)
+            | triangle.normals.map_or(0, |_| IS_SMOOTH),
+        normals: triangle.normals.map_or([0; 3], |normals| normals.map(pack_normal)),
     }
 }
 
-pub(super) fn attributes(triangle: &Triangle) -> AttributeRecord {
-    AttributeRecord {
-        normals: triangle.normals.map_or([0; 3], |normals| normals.map(pack_normal)),
-        is_smooth: triangle.normals.is_some().into(),
-        uvs: triangle.uvs,
-        padding: [0; 2],
-    }
+pub(super) fn textured_triangle(source: &Triangle) -> TexturedTriangleRecord {
+    TexturedTriangleRecord { triangle: triangle(source), uvs: source.uvs, padding: [0; 2] }
 }
 
 /// The octahedral map, as two 16-bit signed fractions.
@@ -99,21 +99,21 @@ fn pack_normal(normal: Vec3) -> u32 {
     x | y << 16
 }
 
-/// The material table, and the table of all their images.
-pub(super) fn materials(scene: &Scene) -> Result<(Vec<MaterialRecord>, Vec<TexelEntry>), GpuError> {
-    let mut texels: Vec<TexelEntry> = Vec::new();
+/// The material table: the materials, and then all their images.
+pub(super) fn materials(scene: &Scene) -> Result<Vec<Entry>, GpuError> {
+    let mut entries = vec![Entry::default(); scene.materials.len() * MATERIAL_ENTRIES];
     let mut first_texels = HashMap::new();
     let mut textures = Vec::new();
     for Texture { image, wrap, srgb, nearest } in &scene.textures {
         let first_texel = *first_texels.entry(Arc::as_ptr(image)).or_insert_with(|| {
-            let first = texels.len();
-            texels.resize(first + image.len().div_ceil(size_of::<TexelEntry>()), [0; 16]);
-            texels[first..].as_flattened_mut()[..image.len()].copy_from_slice(image);
+            let first = entries.len();
+            entries.resize(first + image.len().div_ceil(ENTRY_BYTES), Entry::default());
+            entries[first..].as_flattened_mut()[..image.len()].copy_from_slice(image);
             4 * first as u64
         });
-        let (needed, limit) = (size_of_val(texels.as_slice()) as u64, 4 << u32::BITS);
+        let (needed, limit) = (size_of_val(entries.as_slice()) as u64, 4 << u32::BITS);
         if needed > limit {
-            return Err(GpuError::TooLarge { what: "the texture table", needed, limit });
+            return Err(GpuError::TooLarge { what: "the material table", needed, limit });
         }
         textures.push(TextureRecord {
             first_texel: first_texel as u32,
@@ -139,5 +139,7 @@ pub(super) fn materials(scene: &Scene) -> Result<(Vec<MaterialRecord>, Vec<Texel
         ]
         .map(|index| index.map_or(Zeroable::zeroed(), |index| textures[index as usize])),
     };
-    Ok((scene.materials.iter().map(record).collect(), texels))
+    let records: Vec<_> = scene.materials.iter().map(record).collect();
+    entries[..records.len() * MATERIAL_ENTRIES].copy_from_slice(bytemuck::cast_slice(&records));
+    Ok(entries)
 }
