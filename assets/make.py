@@ -131,21 +131,21 @@ def trefoil(centre: Point, scale: float, turn: float) -> Callable[[float], Vecto
 
     def loop(t: float) -> Vector:
         x, y, z = sin(t) + 2 * sin(2 * t), 2 * cos(2 * t) - cos(t), -1.15 * sin(3 * t)
-        return np.add(centre, scale * (right * x + UP * y + front * z))
+        return np.asarray(np.add(centre, scale * (right * x + UP * y + front * z)))
 
     return loop
 
 
 def still_life() -> Obj:
     obj = Obj()
-    sweep(obj, "backdrop", back=-4.5, radius=2.5)
+    sweep(obj, "backdrop", back=-5.5, radius=2.5)
     base = [np.add((-1.25, 0.002, -0.1), 1.2 * level(radians(a))) for a in (22, 142, 262)]
-    sierpinski(obj, "plaster", [*base, np.array([-1.25, 1.2 * sqrt(2), -0.1])], depth=2)
+    sierpinski(obj, "chalk", [*base, np.array([-1.25, 1.2 * sqrt(2), -0.1])], depth=2)
     tube(obj, "teal", trefoil((1.1, 0.26 * 2.736 + 0.17, 0.1), 0.26, turn=-15), 0.17, (90, 12))
-    sphere(obj, "coral", (-0.35, 0.38, 1.75), 0.38, rings=16)
-    lamp(obj, "amber", (0.0, 0.9, -1.9), (0.0, 0.9, 0.0), 1.7)
-    lamp(obj, "key", (-5.0, 4.0, -0.4), (0.5, 0.0, 1.2), 0.9)
-    lamp(obj, "fill", (2.0, 5.0, 5.5), (0.0, 0.5, 0.0), 2.0)
+    sphere(obj, "coral", (-0.1, 0.38, 1.85), 0.38, rings=16)
+    lamp(obj, "amber", (0.0, 0.86, -1.9), (0.0, 0.86, 0.0), 1.7)
+    lamp(obj, "key", (-4.0, 3.6, 1.4), (0.3, 0.0, 3.2), 0.75)
+    lamp(obj, "fill", (2.5, 4.5, 4.0), (1.0, 0.0, 2.5), 1.6)
     return obj
 
 

@@ -1,10 +1,12 @@
 //! A thumbnail render in direct light, which tells how good a view is.
 
+use std::f32::consts::{PI, TAU};
+
 use glam::{DVec3, Mat3, Vec2, Vec3};
 
 use super::Bounds;
-use crate::sampler::{vdc, vdc_scrambled};
-use crate::scene::{Bvh, Camera, CameraRays, Hit, Ray, Scene, Tracer, Triangle};
+use crate::sampler::{sqrt_inverse, vdc, vdc_scrambled};
+use crate::scene::{Bvh, Camera, CameraRays, Hit, Material, Ray, Scene, Tracer, Triangle};
 
 const THUMBNAIL_SIDE: usize = 14;
 const LIGHT_POINTS: usize = 48;
@@ -52,12 +54,8 @@ impl<'a> Probe<'a> {
         let mut normals = Vec::new();
         for (light, seed) in self.lights.iter().zip(0..) {
             for index in 0..RAYS_PER_LIGHT_POINT {
-                // Any even spread of directions over the shining side will do.
-                let [a, b, c] = vdc_scrambled(index, seed);
-                let (x, y) = light.normal.any_orthonormal_pair();
                 let side = if light.both_sides && index % 2 == 1 { -1.0 } else { 1.0 };
-                let across = x * (b - c) * 3_f32.sqrt() + y * (2.0 * a - b - c);
-                let direction = light.normal * side * 0.5 + across;
+                let direction = cosine_direction(light.normal * side, vdc_scrambled(index, seed));
                 let origin = light.position + direction * (1e-4 * light.position.length());
                 let Some(hit) = self.tracer.closest_hit(Ray { origin, direction }) else {
                     continue;
@@ -128,9 +126,8 @@ impl<'a> Probe<'a> {
             }
             _ => {
                 let lifted = position + normal * (1e-4 * (hit.distance + position.length()));
-                let albedo = (material.base_color + material.specular).max_element().min(1.0);
-                let radiance =
-                    albedo * self.irradiance(index, lifted, normal) / std::f32::consts::PI;
+                let reflect = |to_light| reflectance(material, normal, -ray.direction, to_light);
+                let radiance = self.reflected(index, lifted, reflect);
                 (radiance, if subject.contains(position.into()) { 1.0 } else { BACKDROP_WORTH })
             }
         };
@@ -139,14 +136,14 @@ impl<'a> Probe<'a> {
         Pixel { worth: worth * clearance * (radiance / BRIGHT).min(1.0).sqrt(), normal }
     }
 
-    fn irradiance(&self, pixel: usize, position: Vec3, normal: Vec3) -> f32 {
+    fn reflected(&self, pixel: usize, position: Vec3, reflect: impl Fn(Vec3) -> f32) -> f32 {
         let stride = LIGHT_POINTS / LIGHT_POINTS_PER_PIXEL;
         let lights = self.lights.iter().skip(pixel * 7 % stride).step_by(stride);
         let contributions = lights.map(|light| {
             let (direction, distance) = (light.position - position).normalize_and_length();
-            let cosines = light.facing(position) * normal.dot(direction).max(0.0);
-            match cosines > 0.0 && self.reaches(position, light) {
-                true => light.intensity * cosines / distance / distance,
+            let weight = light.facing(position) * reflect(direction);
+            match weight > 0.0 && self.reaches(position, light) {
+                true => light.intensity * weight / distance / distance,
                 false => 0.0,
             }
         });
@@ -160,6 +157,23 @@ impl LightPoint {
         let cosine = self.normal.dot((position - self.position).normalize_or_zero());
         if self.both_sides { cosine.abs() } else { cosine.max(0.0) }
     }
+}
+
+/// Maps a uniform point of a triangle to a direction whose density follows the cosine to `normal`.
+fn cosine_direction(normal: Vec3, weights: [f32; 3]) -> Vec3 {
+    let [u, turn] = sqrt_inverse(weights);
+    let across = normal.any_orthonormal_vector().rotate_axis(normal, TAU * turn);
+    across * u.sqrt() + normal * (1.0 - u).max(0.0).sqrt()
+}
+
+/// A rough BRDF times the cosine. Its Blinn-Phong highlight is broad, so that a thumbnail finds it.
+fn reflectance(material: &Material, normal: Vec3, to_eye: Vec3, to_light: Vec3) -> f32 {
+    const EXPONENT: i32 = 40;
+    let diffuse = material.base_color.max_element() * (1.0 - material.metallic);
+    let specular = material.specular.lerp(material.base_color, material.metallic).max_element();
+    let alignment = normal.dot((to_eye + to_light).normalize_or_zero()).max(0.0);
+    let highlight = (EXPONENT + 8) as f32 / 8.0 * alignment.powi(EXPONENT);
+    (diffuse + specular * highlight) * normal.dot(to_light).max(0.0) / PI
 }
 
 fn light_points(scene: &Scene) -> Vec<LightPoint> {

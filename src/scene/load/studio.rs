@@ -64,7 +64,7 @@ pub fn add(scene: &mut Scene) -> Result<()> {
     scene.framing = Framing { up: Some(up), studio: Some((scene.triangles.len(), front)) };
 
     let ground = centre - up * (bounds.size().y / 2.0 + FLOOR_GAP * size);
-    let floor = Material::lambertian("studio floor", Vec3::new(0.3, 0.31, 0.33));
+    let floor = Material::lambertian("studio floor", Vec3::new(0.2, 0.215, 0.24));
     add_disc(scene, floor, ground, up, front * FLOOR_RADIUS * size, 4);
 
     for lamp in LAMPS {
