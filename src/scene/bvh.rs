@@ -13,7 +13,7 @@ use super::Triangle;
 /// A leaf's triangle count takes this many low bits of [`BvhNode::leaf`].
 const COUNT_BITS: u32 = 4;
 
-/// A box in depth-first order: its first child, if it has one, is the next node.
+/// A box in depth-first order: its first child, if it has any, is the next node.
 #[repr(C)]
 #[derive(Clone, Copy, Debug, Pod, Zeroable)]
 pub(crate) struct BvhNode {
@@ -43,32 +43,47 @@ impl Bvh {
     pub fn new(triangles: &[Triangle]) -> Self {
         let boxes: Vec<Aabb> =
             triangles.iter().map(|t| Aabb::from_points(&t.corners.map(Vec3A::from))).collect();
-        let tree = build_bvh2(&boxes, BvhBuildParams::fast_build(), &mut Duration::default());
+        // On the GPU a box costs about as much to test as a triangle.
+        let params =
+            BvhBuildParams { collapse_traversal_cost: 1.0, ..BvhBuildParams::medium_build() };
+        let tree = build_bvh2(&boxes, params, &mut Duration::default());
         Self { nodes: flatten(&tree), order: tree.primitive_indices }
     }
 }
 
+/// A box that most rays would enter anyway costs more to test than it saves. One with more than
+/// this share of the surface of the box around it is left out, and its children take its place.
+const MOST_AREA_SHARE: f32 = 0.5;
+
 fn flatten(tree: &Bvh2) -> Vec<BvhNode> {
     enum Step {
-        Enter(u32),
+        Enter { index: u32, outer_area: f32 },
         Leave(usize),
     }
     let mut nodes: Vec<BvhNode> = Vec::with_capacity(tree.nodes.len());
-    let mut steps = Vec::from_iter(tree.nodes.first().map(|_| Step::Enter(0)));
+    let root = tree.nodes.first().map(|_| Step::Enter { index: 0, outer_area: 0.0 });
+    let mut steps = Vec::from_iter(root);
     while let Some(step) = steps.pop() {
-        match step {
-            Step::Leave(index) => nodes[index].skip = nodes.len() as u32,
-            Step::Enter(index) => {
-                let node = &tree.nodes[index as usize];
-                steps.push(Step::Leave(nodes.len()));
-                let mut leaf = 0;
-                if node.is_leaf() {
-                    leaf = node.first_index << COUNT_BITS | node.prim_count;
-                } else {
-                    steps.extend([node.first_index + 1, node.first_index].map(Step::Enter));
-                }
-                nodes.push(BvhNode { min: node.min, skip: 0, max: node.max, leaf });
+        let (node, mut outer_area) = match step {
+            Step::Enter { index, outer_area } => (&tree.nodes[index as usize], outer_area),
+            Step::Leave(index) => {
+                nodes[index].skip = nodes.len() as u32;
+                continue;
             }
+        };
+        let area = node.aabb().half_area();
+        if node.is_leaf() || area <= MOST_AREA_SHARE * outer_area {
+            steps.push(Step::Leave(nodes.len()));
+            let leaf =
+                if node.is_leaf() { node.first_index << COUNT_BITS | node.prim_count } else { 0 };
+            nodes.push(BvhNode { min: node.min, skip: 0, max: node.max, leaf });
+            outer_area = area;
+        } else if outer_area == 0.0 {
+            outer_area = area;
+        }
+        if !node.is_leaf() {
+            let children = [node.first_index + 1, node.first_index];
+            steps.extend(children.map(|index| Step::Enter { index, outer_area }));
         }
     }
     nodes
