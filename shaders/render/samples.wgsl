@@ -1,7 +1,7 @@
 // The numbers that one sample of a pixel uses: the twin of `src/render/cpu/samples.rs`.
 //
-// The chosen sampler gives the light points at every bounce. Everything else is the same for all
-// samplers, so that comparing them compares only their light points.
+// The chosen sampler gives the light points at every bounce. Every other number is as well
+// spread for one sampler as for another, so that comparing them compares only their light points.
 
 // What a pixel's samples have in common at one bounce.
 struct Sampling {
@@ -30,9 +30,29 @@ fn light_point(sampling: Sampling, index: u32) -> vec2<f32> {
     return triqmc_detail_pixel_set_point(SAMPLER, sampling.lights, place(sampling, index), job.sample_count);
 }
 
-// A randomly shifted lattice in the pixel, in the order of the first bounce's light points.
+// The direction numbers of Sobol's third and fourth dimensions, in the high and the low 16 bits.
+const SOBOL_3_AND_4 = array(
+    0x80008000u, 0xc000c000u, 0x60002000u, 0x90005000u, 0xe800f800u, 0x5c007400u, 0x8e00a200u,
+    0xc5009300u, 0x6880d880u, 0x9cc02540u, 0xee6059e0u, 0x5590e6d0u, 0x80687808u, 0xc09cb40cu,
+);
+
+fn sobol_3_and_4(index: u32) -> vec2<u32> {
+    var both = 0u;
+    for (var bit = 0u; bit < 14u; bit++) {
+        both ^= SOBOL_3_AND_4[bit] * ((index >> bit) & 1u);
+    }
+    return vec2(both & 0xffff0000u, both << 16u);
+}
+
+// A place in the pixel that extends the first bounce's light point to four even dimensions: by
+// the next two dimensions for Sobol's points, and by a shifted lattice for the others.
 fn film_point(sampling: Sampling, index: u32) -> vec2<f32> {
-    let bits = place(sampling, index) * job.film_step + vec2(sampling.seed, triqmc_hash(sampling.seed));
+    let keys = vec2(sampling.seed, triqmc_hash(sampling.seed));
+    var bits = place(sampling, index) * job.film_step + keys;
+    if SAMPLER == TRIQMC_SAMPLER_SOBOL || SAMPLER == TRIQMC_SAMPLER_SOBOL_SQRT {
+        let plain = sobol_3_and_4(index);
+        bits = vec2(triqmc_owen_scramble(plain.x, keys.x), triqmc_owen_scramble(plain.y, keys.y));
+    }
     return vec2(triqmc_unit_float(bits.x), triqmc_unit_float(bits.y));
 }
 

@@ -2,10 +2,10 @@
 
 use glam::Vec2;
 
-use crate::render::RenderOptions;
 use crate::render::pass::Pass;
+use crate::render::{Render, RenderOptions};
 use crate::sampler::sobol::sobol_square;
-use crate::sampler::{combine, hash, owen_scramble, pixel_seed, unit_float};
+use crate::sampler::{Sampler, combine, hash, owen_scramble, pixel_seed, unit_float};
 
 #[derive(Clone, Copy)]
 pub(super) struct Sample<'a> {
@@ -13,6 +13,30 @@ pub(super) struct Sample<'a> {
     pub index: u32,
     pub pass: Pass,
     pub options: &'a RenderOptions,
+}
+
+/// The direction numbers of Sobol's third and fourth dimensions, in the high and the low 16 bits:
+/// one for each bit of an index within a pass.
+const SOBOL_3_AND_4: [u32; Render::PASS_SAMPLES.ilog2() as usize] = [
+    0x8000_8000,
+    0xc000_c000,
+    0x6000_2000,
+    0x9000_5000,
+    0xe800_f800,
+    0x5c00_7400,
+    0x8e00_a200,
+    0xc500_9300,
+    0x6880_d880,
+    0x9cc0_2540,
+    0xee60_59e0,
+    0x5590_e6d0,
+    0x8068_7808,
+    0xc09c_b40c,
+];
+
+fn sobol_3_and_4(index: u32) -> [u32; 2] {
+    let both = (0..).zip(SOBOL_3_AND_4).fold(0, |both, (bit, v)| both ^ (v * (index >> bit & 1)));
+    [both & 0xffff_0000, both << 16]
 }
 
 impl Sample<'_> {
@@ -39,12 +63,22 @@ impl Sample<'_> {
     }
 
     pub fn film_point(self) -> Vec2 {
-        let (index, seed) = (self.strided_index(), self.light_seed(0));
-        let place = self.options.sampler.pixel_place(self.pixel, index, self.pass.samples, seed);
-        let shift = [self.own_seed(0), hash(self.own_seed(0))];
-        let bits =
-            |axis: usize| place.wrapping_mul(self.pass.film_step[axis]).wrapping_add(shift[axis]);
-        Vec2::new(unit_float(bits(0)), unit_float(bits(1)))
+        let sampler = self.options.sampler;
+        let place = sampler.pixel_place(
+            self.pixel,
+            self.strided_index(),
+            self.pass.samples,
+            self.light_seed(0),
+        );
+        let keys = [self.own_seed(0), hash(self.own_seed(0))];
+        Vec2::from([0, 1].map(|axis| {
+            unit_float(match sampler {
+                Sampler::Sobol | Sampler::SobolSqrt => {
+                    owen_scramble(sobol_3_and_4(self.index)[axis], keys[axis])
+                }
+                _ => place.wrapping_mul(self.pass.film_step[axis]).wrapping_add(keys[axis]),
+            })
+        }))
     }
 
     pub fn material_point(self, bounce: u32) -> Vec2 {
