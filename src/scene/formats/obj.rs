@@ -6,7 +6,7 @@
 
 use std::collections::{BTreeSet, HashMap};
 use std::io::BufRead;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use glam::{Affine2, Vec2, Vec3};
 
@@ -42,8 +42,9 @@ pub fn read(path: &Path, options: &LoadOptions, builder: &mut Builder) -> Result
         }
     }
     let brings_light = options.studio || !options.emit.is_empty();
+    let is_fatal = lacks_materials(&library) && !brings_light;
     for error in missing {
-        if lacks_materials(&library) && !brings_light {
+        if is_fatal {
             return Err(error);
         }
         builder.warnings.add(error.to_string());
@@ -59,7 +60,7 @@ pub fn read_text(path: &Path, obj: &str, mtl: &str, into: &mut Builder) -> Resul
 }
 
 /// `mtllib` takes several names, but exporters also write one name that has spaces.
-fn find_libraries(path: &Path, names: &str) -> Vec<Result<std::path::PathBuf>> {
+fn find_libraries(path: &Path, names: &str) -> Vec<Result<PathBuf>> {
     let whole = files::find(path, names);
     if whole.is_ok() {
         return vec![whole];
@@ -94,6 +95,7 @@ struct Obj {
     /// The line and the text of each distinct `mtllib`.
     libraries: Vec<(u64, String)>,
     library_names: BTreeSet<String>,
+    library_words: usize,
     /// The names that faces use, in order of first use. `None` is for faces with no `usemtl`.
     materials: Vec<Option<String>>,
     material_indices: HashMap<Option<String>, u32>,
@@ -144,6 +146,8 @@ impl Obj {
             }
             "mtllib" => {
                 if !rest.is_empty() && self.library_names.insert(rest.to_owned()) {
+                    self.library_words += rest.split_whitespace().count();
+                    limits::LIBRARY_WORDS.check(self.library_words)?;
                     self.libraries.push((line, rest.to_owned()));
                 }
             }

@@ -47,9 +47,9 @@ impl Images {
             return Err(malformed("the image is empty"));
         }
         limits::TEXTURE_SIDE.check(width.max(height))?;
-        self.texels += texels;
-        limits::TEXELS.check(self.texels)?;
+        limits::TEXELS.check(self.texels + texels)?;
         let mut image = DynamicImage::from_decoder(decoder).map_err(explain)?;
+        self.texels += texels;
         // Floating-point images are linear, and a texture's bytes are read as sRGB.
         if let DynamicImage::ImageRgb32F(_) | DynamicImage::ImageRgba32F(_) = image {
             let mut linear = image.into_rgb32f();

@@ -13,6 +13,8 @@ pub struct Limit {
 pub const TRIANGLES: Limit = Limit { max: 20_000_000, what: "triangles" };
 pub const VERTICES: Limit = Limit { max: 3 * TRIANGLES.max, what: "vertices" };
 pub const MATERIALS: Limit = Limit { max: 1_000_000, what: "materials" };
+/// Each costs a search of the scene's folder.
+pub const LIBRARY_WORDS: Limit = Limit { max: 10_000, what: "words in `mtllib` lines" };
 pub const POLYGON_CORNERS: Limit = Limit { max: 10_000, what: "corners in one face" };
 pub const FILE_BYTES: Limit = Limit { max: 1 << 32, what: "bytes in one file" };
 pub const BUFFER_BYTES: Limit = Limit { max: 1 << 32, what: "bytes in all glTF buffers" };

@@ -154,6 +154,12 @@ fn a_file_needs_no_scene_and_no_nodes() {
 }
 
 #[test]
+fn an_integer_may_have_a_decimal_point() {
+    let scene = square(&[("/nodes/0/mesh", "0.0"), ("/accessors/2/count", "3.0")]).unwrap();
+    assert_eq!(scene.triangle_count(), 1);
+}
+
+#[test]
 fn the_first_camera_is_the_scenes() {
     let camera = |index: u32| {
         let nodes = format!(

@@ -124,6 +124,7 @@ fn faults_are_refused_with_their_file_and_line() {
         ("f 5 6 7 8", "f 0 1 2", 13, "index 0"),
         ("f 5 6 7 8", "f 5 6 4294967303", 13, "index 4294967303"),
         ("f 5 6 7 8", "f 5 6 x", 13, "`x`"),
+        ("scene.mtl", &"a.mtl ".repeat(10_001), 1, "limit of 10000"),
         ("v 2 0 2", "v 2 nan 2", 3, "NaN"),
         ("v 2 0 2", "v 2 2 -1.#IND00", 3, "NaN"),
         ("v 2 0 2", "v 2 1e999 2", 3, "inf"),

@@ -1,7 +1,7 @@
 //! The JSON of a glTF or GLB file, and the bytes that it refers to.
 
 use std::borrow::Cow;
-use std::cell::OnceCell;
+use std::cell::{Cell, OnceCell};
 use std::path::Path;
 
 use base64::Engine;
@@ -25,7 +25,7 @@ pub struct Document<'a> {
     blob: Option<&'a [u8]>,
     /// Each is read when it is first needed.
     buffers: Vec<OnceCell<Vec<u8>>>,
-    external_bytes: std::cell::Cell<u64>,
+    external_bytes: Cell<u64>,
 }
 
 impl<'a> Document<'a> {
@@ -42,6 +42,7 @@ impl<'a> Document<'a> {
         }
         extensions::check(&value, builder)?;
         prune(&mut value, builder);
+        restore_integers(&mut value);
         let transforms = value["nodes"].as_array().into_iter().flatten().map(nodes::transform);
         let transforms = transforms.collect();
         // Only an error from the text has a line number.
@@ -152,6 +153,19 @@ fn prune(value: &mut Value, builder: &mut Builder) {
     let scenes = root.get_mut("scenes").and_then(Value::as_array_mut).into_iter().flatten();
     for scene in scenes.filter_map(Value::as_object_mut) {
         scene.entry("nodes").or_insert(Value::Array(Vec::new()));
+    }
+}
+
+/// The specification lets an integer be written as `3.0`. The JSON parser has bounded the depth.
+fn restore_integers(value: &mut Value) {
+    match value {
+        Value::Array(items) => items.iter_mut().for_each(restore_integers),
+        Value::Object(fields) => fields.values_mut().for_each(restore_integers),
+        _ => {
+            if let Some(whole) = value.as_f64().filter(|&x| x == f64::from(x as u32)) {
+                *value = (whole as u32).into();
+            }
+        }
     }
 }
 
