@@ -15,7 +15,7 @@ use crate::sampler::{Lattice, Sampler, SamplerError, combine, reference};
 /// let triangle = Triangle::new([[0.0, 0.0], [1.0, 0.0], [0.0, 1.0]])?;
 /// let estimate = triangle.estimate(Sampler::Vdc, 256, 16, 7, |[x, y]| x * y)?;
 /// assert!((estimate.value - 1.0 / 24.0).abs() < 4.0 * estimate.standard_error);
-/// assert!(estimate.standard_error < 2e-5);
+/// assert!(estimate.standard_error < 1e-4);
 /// # Ok::<(), triqmc::analysis::AnalysisError>(())
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq)]

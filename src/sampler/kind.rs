@@ -86,6 +86,7 @@ impl Sampler {
     /// let mean: f32 = (0..100).map(|i| Sampler::Vdc.point(i, 100, 7)[0] / 100.0).sum();
     /// assert!((mean - 1.0 / 3.0).abs() < 0.01);
     /// ```
+    #[inline]
     pub fn point(self, index: u32, count: u32, seed: u32) -> [f32; 3] {
         match self {
             Self::Random | Self::SobolSqrt => sqrt_map(self.square_point(index, count, seed)),
@@ -100,6 +101,7 @@ impl Sampler {
     ///
     /// [`sqrt_map`] takes it to the triangle for `Random` and `SobolSqrt`, and [`heitz_map`] for the
     /// others.
+    #[inline]
     pub fn square_point(self, index: u32, count: u32, seed: u32) -> [f32; 2] {
         match self {
             Self::Random => random_square(index, seed),

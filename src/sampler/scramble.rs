@@ -3,6 +3,7 @@
 use super::hash::{hash, mul_high};
 
 /// Flips each bit by a random function of the bits below it. `key` must already be hashed.
+#[inline]
 pub(crate) fn flip_nested(bits: u32, key: u32) -> u32 {
     let mut x = bits ^ bits.wrapping_mul(0x3d20_adea);
     x = x.wrapping_add(key).wrapping_mul((key >> 16) | 1);
@@ -12,12 +13,14 @@ pub(crate) fn flip_nested(bits: u32, key: u32) -> u32 {
 
 /// Owen's nested scrambling of a binary fraction, whose first digit is the top bit. Twin of
 /// `triqmc_owen_scramble`.
+#[inline]
 pub fn owen_scramble(fraction: u32, seed: u32) -> u32 {
     flip_nested(fraction.reverse_bits(), hash(seed)).reverse_bits()
 }
 
 /// Owen's nested scrambling of an index's 16 base-4 digits, whose first digit is the lowest. Twin of
 /// `triqmc_scramble_base4`.
+#[inline]
 pub fn scramble_base4(index: u32, seed: u32) -> u32 {
     let key = hash(seed);
     let low = index & 0x5555_5555;
@@ -33,6 +36,7 @@ pub fn scramble_base4(index: u32, seed: u32) -> u32 {
 }
 
 /// (`index` + a uniform amount) mod `count`, for `index < count`. `key` must already be hashed.
+#[inline]
 pub(crate) fn rotate(index: u32, count: u32, key: u32) -> u32 {
     let amount = mul_high(key, count);
     if index >= count - amount { index - (count - amount) } else { index + amount }

@@ -25,15 +25,15 @@ pub fn triangle_point(
     weights: [f32; 3],
     corners: [[f32; 3]; 3],
 ) -> Result<TrianglePoint, SamplerError> {
-    let [a, b, c] = finite(corners)?;
+    let [a, b, c] = finite(corners)?.map(|corner| corner.as_dvec3());
     // From the edges, so that a small triangle far from the origin keeps its points in its plane.
-    let position = a + (weights[1] * (b - a) + weights[2] * (c - a));
-    let twice_area = (b - a).as_dvec3().cross((c - a).as_dvec3());
+    let position = a + f64::from(weights[1]) * (b - a) + f64::from(weights[2]) * (c - a);
+    let twice_area = (b - a).cross(c - a);
     if twice_area.abs().max_element() < 1e-30 {
         return Err(SamplerError::DegenerateTriangle);
     }
     Ok(TrianglePoint {
-        position: position.into(),
+        position: position.as_vec3().into(),
         normal: twice_area.normalize().as_vec3().into(),
         pdf_area: (2.0 / twice_area.length()) as f32,
     })

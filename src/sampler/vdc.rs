@@ -7,6 +7,7 @@ use super::scramble::scramble_base4;
 pub const VDC_DENOMINATOR: u32 = 3 << 16;
 
 /// The low bit of every digit, and the high bit of every digit, with the first digit in bit 15.
+#[inline]
 fn digit_planes(index: u32) -> (u32, u32) {
     let swap_bits = |bits: u32, mask: u32, offset: u32| {
         let differ = (bits ^ (bits >> offset)) & mask;
@@ -21,6 +22,7 @@ fn digit_planes(index: u32) -> (u32, u32) {
 }
 
 /// The cell's least weights in units of 2⁻¹⁶, and whether it is upside down.
+#[inline]
 fn cell((low, high): (u32, u32)) -> ([u32; 3], bool) {
     // A prefix XOR: each bit says whether the cell is upside down after that digit.
     let mut inverted = (low | high) ^ 0xffff;
@@ -32,6 +34,7 @@ fn cell((low, high): (u32, u32)) -> ([u32; 3], bool) {
     ([low ^ weight_c, high ^ weight_c, weight_c], inverted & 1 == 1)
 }
 
+#[inline]
 fn centroid((least, inverted): ([u32; 3], bool)) -> [f32; 3] {
     let inset = if inverted { 2.0 } else { 1.0 } / VDC_DENOMINATOR as f32;
     least.map(|weight| weight as f32 / 65_536.0 + inset)
@@ -44,6 +47,7 @@ fn centroid((least, inverted): ([u32; 3], bool)) -> [f32; 3] {
 ///
 /// assert_eq!(vdc_numerators(6), [4, 7, 1].map(|twelfths| twelfths * VDC_DENOMINATOR / 12));
 /// ```
+#[inline]
 pub fn vdc_numerators(index: u32) -> [u32; 3] {
     let (least, inverted) = cell(digit_planes(index));
     least.map(|weight| 3 * weight + 1 + u32::from(inverted))
@@ -53,18 +57,21 @@ pub fn vdc_numerators(index: u32) -> [u32; 3] {
 ///
 /// Each base-4 digit, lowest first, picks a quarter of the triangle: 1, 2 and 3 the one at A, B and
 /// C, and 0 the middle one. The point is the centroid of the last.
+#[inline]
 pub fn vdc(index: u32) -> [f32; 3] {
     centroid(cell(digit_planes(index)))
 }
 
 /// [`vdc`] with nested scrambling: the first 4^k points fall one to a cell, each at a place of its
 /// own. Twin of `triqmc_vdc_scrambled`.
+#[inline]
 pub fn vdc_scrambled(index: u32, seed: u32) -> [f32; 3] {
     vdc(scramble_base4(index, seed))
 }
 
 /// [`vdc`] with a digital shift: the first 4^k points fall one to a cell, all at the same place,
 /// which inverted cells mirror. Twin of `triqmc_vdc_shifted`.
+#[inline]
 pub fn vdc_shifted(index: u32, seed: u32) -> [f32; 3] {
     vdc(index ^ hash(seed))
 }
@@ -74,6 +81,7 @@ pub fn vdc_shifted(index: u32, seed: u32) -> [f32; 3] {
 ///
 /// Each interval [j / 4^k, (j + 1) / 4^k) fills one cell, so stratified numbers give stratified
 /// points. `u` is clamped to [0, 1).
+#[inline]
 pub fn vdc_from_unit(u: f32) -> [f32; 3] {
     let fraction = (u.clamp(0.0, BELOW_ONE) * 4_294_967_296.0) as u32;
     // Reversing the order of the digits also exchanges the two bits of each.

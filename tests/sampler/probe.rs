@@ -25,6 +25,7 @@ pub enum Call {
     VdcFromUnit(f32),
     Point { sampler: Sampler, index: u32, count: u32, seed: u32 },
     SquarePoint { sampler: Sampler, index: u32, count: u32, seed: u32 },
+    PixelPoint { sampler: Sampler, pixel: [u32; 2], index: u32, count: u32, seed: u32 },
     LatticeWalk { target: u32, angle: Angle, seed: Option<u32>, exact: bool },
     Hashes { pixel: [u32; 2], seed: u32 },
     Scrambles { value: u32, count: u32, seed: u32 },
@@ -63,6 +64,9 @@ impl Call {
             Self::NormalAndPdfSolidAngle(weights, corners) => {
                 (&[11], &[weights, corners.as_flattened()])
             }
+            &Self::PixelPoint { sampler, pixel: [x, y], index, count, seed } => {
+                (&[12, sampler.id(), index, count, seed, x, y], &[])
+            }
         };
         let floats = floats.iter().copied().flatten().map(|float| float.to_bits());
         let mut words = integers.iter().copied().chain(floats);
@@ -83,6 +87,9 @@ impl Call {
             }
             Self::SquarePoint { sampler, index, count, seed } => {
                 cast([sampler.square_point(index, count, seed), [0.0; 2]])
+            }
+            Self::PixelPoint { sampler, pixel, index, count, seed } => {
+                cast([sampler.pixel_point(pixel, index, count, seed), [0.0; 2]])
             }
             Self::LatticeWalk { target, angle, seed, exact } => {
                 let lattice = Lattice::new(target).unwrap().rotated(angle).exact(exact);
@@ -137,6 +144,7 @@ impl Call {
                 rounds.then_some(5e-7)
             }
             Self::Inverses(_) => Some(5e-7),
+            Self::PixelPoint { .. } => Some(2e-6),
             Self::Spherical { .. } | Self::PositionAndPdfArea(..) => Some(2e-5),
             Self::NormalAndPdfSolidAngle(..) => Some(1e-4),
             _ => None,

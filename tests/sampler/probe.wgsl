@@ -67,9 +67,13 @@ fn probe(@builtin(global_invocation_id) id: vec3<u32>) {
             let point = triqmc_triangle_point(floats(i, 0u), floats(i, 3u), floats(i, 6u), floats(i, 9u));
             result = bits(point.position, point.pdf_area);
         }
-        default: {
+        case 11u: {
             let point = triqmc_triangle_point(floats(i, 0u), floats(i, 3u), floats(i, 6u), floats(i, 9u));
             result = bits(point.normal, triqmc_triangle_pdf_solid_angle(point, vec3(0.0)));
+        }
+        default: {
+            let pixel = vec2(calls[i].words[4], calls[i].words[5]);
+            result = bits(vec3(triqmc_pixel_point(n.x, pixel, n.y, n.z, n.w), 0.0), 0.0);
         }
     }
     results[i] = result;

@@ -63,13 +63,19 @@ fn every_single_point_of_every_sampler_is_uniform() {
 fn square_points_are_uniform_and_below_one() {
     for (place, run) in RUNNERS {
         for &sampler in Sampler::ALL {
-            let seeds = (0..16_384).map(|k| pixel_seed([k % 128, k / 128], 0));
-            let calls = seeds.map(|seed| Call::SquarePoint { sampler, index: 5, count: 6, seed });
-            let cells = floats(run, calls).into_iter().map(|[x, y, ..]| {
-                assert!((0.0..1.0).contains(&x) && (0.0..1.0).contains(&y));
-                (x * 7.0) as usize * 7 + (y * 7.0) as usize
-            });
-            assert!(is_uniform(49, cells), "{sampler} on the {place}");
+            let square = |k: u32| {
+                let seed = pixel_seed([k % 128, k / 128], 0);
+                Call::SquarePoint { sampler, index: 5, count: 6, seed }
+            };
+            let of_pixel =
+                |seed| Call::PixelPoint { sampler, pixel: [21, 6], index: 5, count: 6, seed };
+            for call in [&square as &dyn Fn(u32) -> Call, &of_pixel] {
+                let cells = floats(run, (0..16_384).map(call)).into_iter().map(|[x, y, ..]| {
+                    assert!((0.0..1.0).contains(&x) && (0.0..1.0).contains(&y));
+                    (x * 7.0) as usize * 7 + (y * 7.0) as usize
+                });
+                assert!(is_uniform(49, cells), "{:?} on the {place}", call(0));
+            }
         }
     }
 }

@@ -58,6 +58,8 @@ pub fn every_function(cases: u32) -> Vec<Call> {
         for &sampler in Sampler::ALL {
             calls.push(Call::Point { sampler, index, count, seed });
             calls.push(Call::SquarePoint { sampler, index, count, seed });
+            let pixel = [random(9) >> 16, random(10) >> 16];
+            calls.push(Call::PixelPoint { sampler, pixel, index, count, seed });
         }
     }
     calls
