@@ -66,7 +66,7 @@ fn film_lattice(count: u32) -> [u32; 2] {
     };
     let half = count.div_ceil(2);
     let candidate = |n: u32| {
-        let pick = if half * half * count <= WORK { n } else { combine(count, n) };
+        let pick = if half * half <= WORK / count { n } else { combine(count, n) };
         [pick % half + 1, pick / half % half + 1]
     };
     let scored =
