@@ -14,6 +14,7 @@
 //! ```
 
 mod cpu;
+mod emission_mask;
 mod error;
 mod gpu;
 mod image;
@@ -25,6 +26,7 @@ mod schedule;
 use std::sync::Arc;
 
 pub use self::image::{Image, ImageError};
+pub use emission_mask::emission_mask;
 pub use error::RenderError;
 pub use options::{RenderOptions, Strategy};
 pub use progress::Render;

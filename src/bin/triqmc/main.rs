@@ -1,5 +1,6 @@
 //! The `triqmc` command. Results go to stdout, progress and warnings to stderr.
 
+mod compare;
 mod discrepancy;
 mod figures;
 mod flags;
@@ -31,6 +32,7 @@ struct Cli {
 #[derive(Subcommand)]
 enum Command {
     Render(Box<render::Args>),
+    Compare(Box<compare::Args>),
     /// Check this machine's GPU against the CPU reference
     Verify,
     /// Print a set of points on the triangle as CSV, or draw it
@@ -52,6 +54,7 @@ fn run(command: Option<Command>) -> Result<()> {
     match command {
         None => render::run(render::Args::parse_from(["render"])),
         Some(Command::Render(args)) => render::run(*args),
+        Some(Command::Compare(args)) => compare::run(*args),
         Some(Command::Verify) => verify::run(),
         Some(Command::Points(args)) => points::run(args),
         Some(Command::Discrepancy(args)) => discrepancy::run(args),

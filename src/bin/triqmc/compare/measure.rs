@@ -1,0 +1,127 @@
+//! Rendering the reference and the methods, and timing them.
+
+use std::time::Instant;
+
+use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+use triqmc::render::{Image, RenderOptions, Renderer};
+use triqmc::scene::Camera;
+
+use super::method::Method;
+use super::results::{Reference, Settings};
+use super::score::{Scorer, SquaredError};
+use crate::Result;
+
+/// Added to `--seed` for the reference, which no number of `--seeds` reaches.
+const REFERENCE_SEEDS: [u64; 2] = [1 << 32, (1 << 32) + 1];
+
+/// One method at one sample count.
+pub struct Trial {
+    pub method: Method,
+    pub spp: u32,
+    /// The first seed's.
+    pub image: Image,
+    /// One for each seed.
+    pub runs: Vec<Run>,
+}
+
+pub struct Run {
+    pub error: SquaredError,
+    /// The part of the error that the first seed's image has too.
+    pub shared_error: SquaredError,
+    pub seconds: f64,
+    pub shadow_rays: u64,
+}
+
+struct Timed {
+    image: Image,
+    seconds: f64,
+    shadow_rays: u64,
+}
+
+pub struct Bench {
+    renderer: Renderer,
+    camera: Camera,
+    options: RenderOptions,
+    /// Counts samples per pixel.
+    bar: ProgressBar,
+}
+
+impl Bench {
+    pub fn new(
+        renderer: Renderer,
+        camera: Camera,
+        options: RenderOptions,
+        settings: &Settings,
+        reference_spp: u32,
+    ) -> Result<Self> {
+        let counts: u64 = settings.spp.iter().copied().map(u64::from).sum();
+        let work = counts.saturating_mul(settings.methods.len() as u64 * u64::from(settings.seeds));
+        let style = ProgressStyle::with_template("{msg:24!} {wide_bar} {percent:>3}%, {eta} left")?;
+        let bar = ProgressBar::new(work.saturating_add(reference_spp.into()))
+            .with_style(style)
+            .with_finish(ProgressFinish::AndClear);
+        Ok(Self { renderer, camera, options, bar })
+    }
+
+    /// The mean of two independent halves, with every technique on. Each half is as far from that
+    /// mean as the mean is from the truth, in expected square.
+    pub fn reference(&self, spp: u32, sees_light: &[bool]) -> Result<(Scorer, Reference)> {
+        self.bar.set_message("reference");
+        let mut options = RenderOptions::default();
+        (options.size, options.bounces) = (self.options.size, self.options.bounces);
+        options.spp = spp / 2;
+        let mut half = |offset| {
+            options.seed = self.options.seed.wrapping_add(offset);
+            self.render(&options).map(|timed| timed.image)
+        };
+        let (first, second) = (half(REFERENCE_SEEDS[0])?, half(REFERENCE_SEEDS[1])?);
+        let mean = |(a, b): (&[f32; 3], &[f32; 3])| [0, 1, 2].map(|k| a[k].midpoint(b[k]));
+        let pixels = first.pixels().iter().zip(second.pixels()).map(mean).collect();
+        let scorer = Scorer::new(Image::new(options.size, pixels)?, sees_light)?;
+        let reference = Reference::rendered(2 * options.spp, scorer.error(&first));
+        Ok((scorer, reference))
+    }
+
+    /// In order of count and then of method. The methods take turns, so that a change in the
+    /// machine's load falls on all alike.
+    pub fn trials(
+        self,
+        methods: &[Method],
+        settings: &Settings,
+        scorer: &Scorer,
+    ) -> Result<Vec<Trial>> {
+        let mut trials: Vec<Trial> = Vec::new();
+        for seed in 0..settings.seeds {
+            let cases = settings.spp.iter().flat_map(|&spp| methods.iter().map(move |m| (spp, m)));
+            for (index, (spp, method)) in cases.enumerate() {
+                self.bar.set_message(format!("{method} at {spp}"));
+                let mut options = method.apply(self.options);
+                (options.spp, options.seed) = (spp, options.seed.wrapping_add(seed.into()));
+                let Timed { image, seconds, shadow_rays } = self.render(&options)?;
+                let error = scorer.error(&image);
+                let first_image = trials.get(index).map_or(&image, |trial| &trial.image);
+                let shared_error = scorer.shared_error(first_image, &image);
+                let run = Run { error, shared_error, seconds, shadow_rays };
+                match trials.get_mut(index) {
+                    Some(trial) => trial.runs.push(run),
+                    None => {
+                        trials.push(Trial { method: method.clone(), spp, image, runs: vec![run] })
+                    }
+                }
+            }
+        }
+        Ok(trials)
+    }
+
+    /// Compiling the shader and reading the image back are not timed.
+    fn render(&self, options: &RenderOptions) -> Result<Timed> {
+        let mut render = self.renderer.start(&self.camera, options)?;
+        let (earlier, start) = (self.bar.position(), Instant::now());
+        while !render.is_done() {
+            render.step()?;
+            self.bar.set_position(earlier + u64::from(render.samples()));
+        }
+        let seconds = start.elapsed().as_secs_f64();
+        Ok(Timed { image: render.image()?, seconds, shadow_rays: render.shadow_rays() })
+    }
+}

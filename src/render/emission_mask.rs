@@ -1,0 +1,56 @@
+//! Which pixels see a light directly.
+
+use glam::{UVec2, Vec3};
+use rayon::prelude::*;
+
+use super::{RenderError, RenderOptions};
+use crate::scene::{Bvh, Camera, Ray, Scene, Tracer, Triangle};
+
+/// A pixel is searched with a square grid of rays, this many to a side.
+const RAYS_ACROSS: u32 = 8;
+/// Rays stop short of a light by this share of its distance, so that it does not hide itself.
+const CLEARANCE: f32 = 1e-4;
+
+/// Whether each pixel of an image of `size` sees a light directly, row by row from the top.
+///
+/// The noise in such a pixel comes from how much of it the light covers, so a measure of lighting
+/// noise leaves it out. A light less than an eighth of a pixel across may be missed.
+pub fn emission_mask(
+    scene: &Scene,
+    camera: &Camera,
+    size: [u32; 2],
+) -> Result<Vec<bool>, RenderError> {
+    RenderOptions { size, ..Default::default() }.validate()?;
+    let [width, height] = size;
+    let rays = camera.rays(scene.origin, f64::from(width) / f64::from(height))?;
+
+    // Most rays pass no light, which a tree of the lights alone finds quickly.
+    let material = |triangle: &Triangle| &scene.materials[triangle.material as usize];
+    let lights: Vec<_> =
+        scene.triangles.iter().filter(|t| material(t).is_emissive()).copied().collect();
+    let (light_bvh, scene_bvh) = (Bvh::new(&lights), Bvh::new(&scene.triangles));
+    let light_tracer = Tracer::new(&lights, &light_bvh);
+    let scene_tracer = Tracer::new(&scene.triangles, &scene_bvh);
+
+    let sees_light = |ray: Ray| {
+        let Some(hit) = light_tracer.closest_hit(ray) else { return false };
+        let light = &lights[hit.triangle];
+        let is_front = light.vector_area().dot(ray.direction.as_dvec3()) < 0.0;
+        let tint = material(light).emission_texture.map_or(Vec3::ONE, |texture| {
+            scene.textures[texture as usize].sample(light.uv_at(hit.weights))
+        });
+        let end = ray.origin + ray.direction * hit.distance * (1.0 - CLEARANCE);
+        (is_front || material(light).emits_both_sides)
+            && material(light).emission * tint != Vec3::ZERO
+            && !scene_tracer.is_blocked(ray.origin, end)
+    };
+    let grid = (UVec2::from(size) * RAYS_ACROSS).as_vec2();
+    let pixel_sees_light = |pixel: u32| {
+        let corner = UVec2::new(pixel % width, pixel / width) * RAYS_ACROSS;
+        (0..RAYS_ACROSS * RAYS_ACROSS).any(|cell| {
+            let cell = corner + UVec2::new(cell % RAYS_ACROSS, cell / RAYS_ACROSS);
+            sees_light(rays.ray((cell.as_vec2() + 0.5) / grid))
+        })
+    };
+    Ok((0..width * height).into_par_iter().map(pixel_sees_light).collect())
+}
