@@ -11,6 +11,8 @@ mod points;
 mod render;
 mod scene_args;
 mod verify;
+#[cfg(feature = "viewer")]
+mod view;
 mod wgsl;
 
 use std::process::ExitCode;
@@ -33,6 +35,8 @@ struct Cli {
 enum Command {
     Render(Box<render::Args>),
     Compare(Box<compare::Args>),
+    #[cfg(feature = "viewer")]
+    View(Box<view::Args>),
     /// Check this machine's GPU against the CPU reference
     Verify,
     /// Print a set of points on the triangle as CSV, or draw it
@@ -55,6 +59,8 @@ fn run(command: Option<Command>) -> Result<()> {
         None => render::run(render::Args::parse_from(["render"])),
         Some(Command::Render(args)) => render::run(*args),
         Some(Command::Compare(args)) => compare::run(*args),
+        #[cfg(feature = "viewer")]
+        Some(Command::View(args)) => view::run(*args),
         Some(Command::Verify) => verify::run(),
         Some(Command::Points(args)) => points::run(args),
         Some(Command::Discrepancy(args)) => discrepancy::run(args),

@@ -4,7 +4,7 @@ use serde::Serialize;
 
 use super::measure::{Run, Trial};
 use super::score::{Scorer, SquaredError};
-use super::statistics::{Spread, log_log_slope};
+use super::statistics::{Spread, log_log_slope, ranks};
 
 const FORMAT_VERSION: u32 = 1;
 /// A reference whose own error is more than this share of a method's earns a warning.
@@ -79,6 +79,13 @@ impl Trial {
     fn spread(&self, figure: impl Fn(&Run) -> f64) -> Spread {
         Spread::of(self.runs.iter().map(figure))
     }
+
+    /// The two shortest times in seconds. Other work on the machine only ever adds time.
+    fn quickest(&self) -> [f64; 2] {
+        let mut times: Vec<_> = self.runs.iter().map(|run| run.seconds).collect();
+        times.sort_by(f64::total_cmp);
+        [times[0], times[1]]
+    }
 }
 
 impl Reference {
@@ -137,7 +144,7 @@ impl Results {
             Slopes {
                 sampler: name.clone(),
                 against_samples: against(|trial| trial.spp.into()),
-                against_seconds: against(|trial| trial.spread(|run| run.seconds).mean),
+                against_seconds: against(|trial| trial.quickest()[0]),
             }
         };
         let slopes: Vec<_> = settings.methods.iter().enumerate().map(slopes_of).collect();
@@ -170,16 +177,20 @@ impl Results {
 
 /// The rows of all methods at one sample count.
 fn rank(rivals: &[Trial], slopes: &[Slopes], reference: &Reference) -> Vec<Row> {
-    let seconds = |trial: &Trial| trial.spread(|run| run.seconds);
-    let budget = rivals.iter().map(|trial| seconds(trial).mean).fold(f64::INFINITY, f64::min);
-    // Seed by seed, so that unsteady timings widen the spread and make ties.
+    let budget = rivals.iter().map(|trial| trial.quickest()[0]).fold(f64::INFINITY, f64::min);
     let at_equal_time = |(trial, slopes): (&Trial, &Slopes)| {
         let slope = slopes.against_samples.filter(|&s| s < 0.0).unwrap_or(MONTE_CARLO_SLOPE);
-        trial.spread(|run| reference.relmse_of(run) * (budget / run.seconds).powf(slope))
+        let [seconds, runner_up] = trial.quickest();
+        let error = trial.spread(|run| reference.relmse_of(run) * (budget / seconds).powf(slope));
+        // A time that no other seed came near is in doubt, which widens the spread and makes ties.
+        let doubt = error.mean * (1.0 - (runner_up / seconds).powf(slope));
+        Spread { deviation: error.deviation.hypot(doubt), ..error }
     };
     let equal_time: Vec<_> = rivals.iter().zip(slopes).map(at_equal_time).collect();
     let equal_rays: Vec<_> =
         rivals.iter().map(|trial| trial.spread(|run| reference.relmse_of(run))).collect();
+
+    let (equal_ray_ranks, equal_time_ranks) = (ranks(&equal_rays), ranks(&equal_time));
 
     let row = |(index, trial): (usize, &Trial)| {
         let rmse = trial.spread(|run| reference.rmse_of(run));
@@ -188,15 +199,15 @@ fn rank(rivals: &[Trial], slopes: &[Slopes], reference: &Reference) -> Vec<Row> 
             spp: trial.spp,
             relmse: equal_rays[index].mean,
             relmse_spread: equal_rays[index].deviation,
-            rank: equal_rays[index].rank(equal_rays.iter().copied()),
+            rank: equal_ray_ranks[index],
             rmse: rmse.mean,
             rmse_spread: rmse.deviation,
-            seconds: seconds(trial).mean,
-            seconds_spread: seconds(trial).deviation,
+            seconds: trial.quickest()[0],
+            seconds_spread: trial.spread(|run| run.seconds).deviation,
             shadow_rays: trial.spread(|run| run.shadow_rays as f64).mean.round() as u64,
             equal_time_relmse: equal_time[index].mean,
             equal_time_spread: equal_time[index].deviation,
-            equal_time_rank: equal_time[index].rank(equal_time.iter().copied()),
+            equal_time_rank: equal_time_ranks[index],
             image: trial.method.image_name(trial.spp),
         }
     };

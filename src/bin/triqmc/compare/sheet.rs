@@ -185,5 +185,9 @@ fn label(
 ) -> Result<()> {
     let (width, _) = area.estimate_text_size(text, &plot::text(size))?;
     let size = size * (f64::from(room) / f64::from(width)).min(1.0);
-    Ok(area.draw_text(text, &plot::text(size).color(&colour), corner.into())?)
+    // Twice, a pixel apart, since the font is too light for a sheet that is shown scaled down.
+    for x in [corner[0], corner[0] + 1] {
+        area.draw_text(text, &plot::text(size).color(&colour), (x, corner[1]))?;
+    }
+    Ok(())
 }

@@ -16,11 +16,23 @@ impl Spread {
         let squares: f64 = values.iter().map(|value| (value - mean).powi(2)).sum();
         Self { mean, deviation: (squares / (count - 1.0)).sqrt() }
     }
+}
 
-    /// One more than the number of rivals that are lower by more than the two spreads together.
-    pub fn rank(self, rivals: impl Iterator<Item = Self>) -> usize {
-        1 + rivals.filter(|rival| rival.mean + rival.deviation < self.mean - self.deviation).count()
+/// Places from 1, lowest figure first. Figures whose ranges of mean ± deviation overlap, directly or
+/// through a third, share a place. So two places differ only where the figures clearly do.
+pub fn ranks(figures: &[Spread]) -> Vec<usize> {
+    let bottom = |index: &usize| figures[*index].mean - figures[*index].deviation;
+    let mut order: Vec<_> = (0..figures.len()).collect();
+    order.sort_by(|a, b| bottom(a).total_cmp(&bottom(b)));
+    let (mut ranks, mut rank, mut top) = (vec![0; figures.len()], 1, f64::NEG_INFINITY);
+    for (place, index) in (1..).zip(order) {
+        if bottom(&index) > top {
+            rank = place;
+        }
+        top = top.max(figures[index].mean + figures[index].deviation);
+        ranks[index] = rank;
     }
+    ranks
 }
 
 /// The slope of the least-squares line through the positive points on log-log axes, if they fix one.
@@ -39,10 +51,10 @@ mod tests {
 
     #[test]
     fn a_difference_within_the_spreads_is_a_tie() {
-        let all = [[9.0, 10.0, 11.0], [10.5, 11.5, 12.5], [14.0, 15.0, 16.0]];
+        let all = [[9.0, 10.0, 11.0], [15.0, 16.0, 17.0], [12.0, 13.0, 14.0], [10.5, 11.5, 12.5]];
         let all = all.map(|values| Spread::of(values.into_iter()));
         assert_eq!(all[0], Spread { mean: 10.0, deviation: 1.0 });
-        assert_eq!(all.map(|one| one.rank(all.into_iter())), [1, 1, 3]);
+        assert_eq!(ranks(&all), [1, 4, 1, 1]);
     }
 
     #[test]

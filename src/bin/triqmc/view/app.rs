@@ -1,0 +1,296 @@
+//! The viewer's state, and what happens in a frame.
+
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use eframe::egui;
+use eframe::egui_wgpu::RenderState;
+use triqmc::gpu::{Gpu, GpuError};
+use triqmc::render::{RenderError, RenderOptions};
+use triqmc::sampler::Sampler;
+use triqmc::scene::Camera;
+
+use super::files::{renderer, scene_among, unused_path};
+use super::jobs::{DeviceJobs, Job};
+use super::pane::PanePainter;
+use super::stage::{self, Activity, Plan, Progress, Stage};
+use super::{Args, canvas, panel};
+use crate::flags::Device;
+use crate::image_file::ImageFile;
+use crate::scene_args::{LoadedScene, SceneArgs, camera_flags};
+use crate::{Failure, Result, output};
+
+/// How long a frame renders when nobody is pointing or typing. Drawing the window is not cheap on
+/// a software adapter.
+const IDLE_PATIENCE: Duration = Duration::from_millis(100);
+
+/// What the user sets.
+pub struct Controls {
+    pub camera: Camera,
+    /// Left and right.
+    pub samplers: [Sampler; 2],
+    pub is_split: bool,
+    /// As a share of the picture's width.
+    pub divider: f32,
+    pub spp: u32,
+    pub bounces: u32,
+    pub exposure: f32,
+    pub shows_error: bool,
+    /// The side of a rendered pixel, in the screen's.
+    pub pixel_size: u32,
+    pub open_path: String,
+    pub save_path: String,
+}
+
+/// What the window reports.
+#[derive(Default)]
+pub struct Status {
+    pub scene: String,
+    pub about: [String; 2],
+    pub size: [u32; 2],
+    pub activity: Activity,
+    /// Of the left side, the right side and the reference.
+    pub progress: [Option<Progress>; 3],
+    pub notice: Option<Notice>,
+}
+
+pub enum Notice {
+    Done(String),
+    Failed(String),
+}
+
+pub enum Request {
+    Open(PathBuf),
+    Save,
+    CopyCamera,
+    ResetCamera,
+}
+
+/// A scene on the device.
+struct Opened {
+    name: String,
+    triangles: usize,
+    camera: Camera,
+    stage: Stage,
+}
+
+pub struct App {
+    gpu: Gpu,
+    device: Device,
+    can_compute: bool,
+    jobs: DeviceJobs,
+    painter: PanePainter,
+    scene_args: SceneArgs,
+    options: RenderOptions,
+    reading: Option<Job<LoadedScene>>,
+    uploading: Option<Job<Opened>>,
+    opened: Option<Opened>,
+    /// A plan that failed is not tried again.
+    failed: Option<Plan>,
+    wants_to_save: bool,
+    controls: Controls,
+    status: Status,
+    title: String,
+}
+
+impl App {
+    pub fn new(
+        context: &egui::Context,
+        state: &RenderState,
+        jobs: DeviceJobs,
+        args: Args,
+        options: RenderOptions,
+        scene: LoadedScene,
+    ) -> Self {
+        panel::set_style(context);
+        let abilities = state.adapter.get_downlevel_capabilities().flags;
+        let is_slow = state.adapter.get_info().device_type == wgpu::DeviceType::Cpu
+            || args.renderer.device == Device::Cpu;
+        let (samplers, is_split) = match args.sampler[..] {
+            [left, right] => ([left, right], true),
+            _ => ([Sampler::Random, args.sampler[0]], false),
+        };
+        let controls = Controls {
+            camera: scene.camera,
+            samplers,
+            is_split,
+            divider: 0.5,
+            spp: args.spp,
+            bounces: args.bounces,
+            exposure: args.exposure,
+            shows_error: false,
+            pixel_size: if is_slow { 2 } else { 1 },
+            open_path: String::new(),
+            save_path: args.output.display().to_string(),
+        };
+        let status = Status { scene: scene.name.clone(), ..Default::default() };
+        Self {
+            gpu: Gpu::from_device(state.device.clone(), state.queue.clone()),
+            device: args.renderer.device,
+            can_compute: abilities.contains(wgpu::DownlevelFlags::COMPUTE_SHADERS),
+            jobs,
+            painter: PanePainter::new(state),
+            scene_args: args.scene,
+            options,
+            reading: Some(Job::spawn(context, || Ok(scene)).0),
+            uploading: None,
+            opened: None,
+            failed: None,
+            wants_to_save: false,
+            controls,
+            status,
+            title: String::new(),
+        }
+    }
+
+    fn plan(&self) -> Plan {
+        let Controls { camera, samplers: [left, right], is_split, shows_error, .. } = self.controls;
+        let mut options = self.options;
+        (options.size, options.sampler) = (self.status.size, right);
+        (options.spp, options.bounces) = (self.controls.spp, self.controls.bounces);
+        Plan { camera, options, samplers: [is_split.then_some(left), Some(right)], shows_error }
+    }
+
+    fn answer(&mut self, context: &egui::Context, request: Request) {
+        match request {
+            Request::Open(path) => {
+                let (args, [width, height]) = (self.scene_args.for_file(&path), self.status.size);
+                let read = move || args.load(f64::from(width) / f64::from(height));
+                (self.reading, self.status.notice) = (Some(Job::spawn(context, read).0), None);
+            }
+            Request::Save => self.wants_to_save = true,
+            Request::CopyCamera => {
+                let flags = camera_flags(&self.controls.camera);
+                context.copy_text(flags.clone());
+                self.announce(&flags, "Copied the camera's flags.".into());
+            }
+            Request::ResetCamera => {
+                if let Some(opened) = &self.opened {
+                    self.controls.camera = opened.camera;
+                }
+            }
+        }
+    }
+
+    /// Prints a result, and tells the user in the window.
+    fn announce(&mut self, result: &str, notice: String) {
+        self.status.notice = Some(Notice::Done(notice));
+        if let Err(failure) = output::print(|out| writeln!(out, "{result}")) {
+            self.report(&failure);
+        }
+    }
+
+    fn report(&mut self, failure: &Failure) {
+        // A message about a wrong call has a prefix and a line break of its own.
+        let message = failure.to_string();
+        let message = message.trim().trim_start_matches("error: ");
+        eprintln!("error: {message}");
+        self.status.notice = Some(Notice::Failed(message.into()));
+        let is_broken = |error: &RenderError| match error {
+            RenderError::Gpu(error) => !matches!(error, GpuError::TooLarge { .. }),
+            _ => false,
+        };
+        // At once, because egui panics if it draws on a lost device.
+        if self.opened.is_none() || failure.downcast_ref().is_some_and(is_broken) {
+            std::process::exit(1);
+        }
+    }
+
+    /// Takes a file from being read to being shown. The scene before it stays until then.
+    fn follow_loading(&mut self, context: &egui::Context) -> Result<()> {
+        if let Some(loaded) = Job::finish(&mut self.reading).transpose()? {
+            let (gpu, jobs, options) = (self.gpu.clone(), self.jobs.clone(), self.plan().options);
+            let (device, can_compute) = (self.device, self.can_compute);
+            let upload = move || {
+                let LoadedScene { scene, camera, name } = loaded;
+                let triangles = scene.triangle_count();
+                let renderer = renderer(&gpu, device, can_compute, scene)?;
+                // Some faults of a scene's lights show only here.
+                renderer.start(&camera, &stage::smallest(options))?;
+                Ok(Opened { name, triangles, camera, stage: Stage::new(gpu, renderer, jobs) })
+            };
+            self.uploading = Some(self.jobs.spawn(context, &self.gpu, upload));
+        }
+        if let Some(opened) = Job::finish(&mut self.uploading).transpose()? {
+            let device = opened.stage.device_name();
+            self.status.about = [format!("{} triangles", opened.triangles), device];
+            (self.status.scene, self.controls.camera) = (opened.name.clone(), opened.camera);
+            (self.opened, self.failed) = (Some(opened), None);
+        }
+        Ok(())
+    }
+
+    fn work(&mut self, context: &egui::Context) -> Result<()> {
+        if let Err(failure) = self.follow_loading(context) {
+            self.report(&failure);
+        }
+        let plan = self.plan();
+        let is_loading = self.reading.is_some() || self.uploading.is_some();
+        self.status.activity = if is_loading { Activity::Loading } else { Activity::Stopped };
+        let Some(Opened { stage, .. }) = &mut self.opened else { return Ok(()) };
+        if is_loading || self.failed == Some(plan) {
+            return Ok(());
+        }
+        let is_in_use = context.input(|input| !input.events.is_empty() || input.pointer.any_down());
+        let patience = if is_in_use { Duration::ZERO } else { IDLE_PATIENCE };
+        let activity =
+            stage.advance(context, &plan, patience).inspect_err(|_| self.failed = Some(plan))?;
+        self.status.progress = stage.progress(&plan);
+        self.status.activity = activity;
+        // A request to save stands until there is a whole image.
+        if matches!(activity, Activity::Refining | Activity::Done)
+            && std::mem::take(&mut self.wants_to_save)
+        {
+            let Some(image) = stage.image(&plan, self.controls.divider)? else {
+                self.wants_to_save = true;
+                return Ok(());
+            };
+            let path = unused_path(Path::new(self.controls.save_path.trim()));
+            ImageFile::new(&path)?.write(&image, self.controls.exposure)?;
+            self.announce(&path.display().to_string(), format!("Saved {}", path.display()));
+        }
+        Ok(())
+    }
+
+    fn update_title(&mut self, context: &egui::Context) {
+        let Status { scene, size: [width, height], activity, .. } = &self.status;
+        let samplers = self.plan().samplers.into_iter().flatten().map(Sampler::name);
+        let samplers = samplers.collect::<Vec<_>>().join(" | ");
+        let title = format!("{scene}: {samplers}, {width}x{height} ({activity:?}) - triqmc");
+        if title != self.title {
+            context.send_viewport_cmd(egui::ViewportCommand::Title(title.clone()));
+            self.title = title;
+        }
+    }
+}
+
+impl eframe::App for App {
+    fn ui(&mut self, ui: &mut egui::Ui, _: &mut eframe::Frame) {
+        let context = ui.ctx().clone();
+        let mut requests = panel::show(ui, &mut self.controls, &self.status);
+        let dropped = context.input(|input| {
+            input.raw.dropped_files.iter().map(|file| file.path().to_owned()).collect::<Vec<_>>()
+        });
+        requests.extend(scene_among(dropped).map(Request::Open));
+
+        egui::CentralPanel::no_frame().show(ui, |ui| {
+            let canvas = canvas::Canvas::interact(ui, &mut self.controls);
+            self.status.size = canvas.size;
+            if canvas.is_dragged {
+                self.status.notice = None;
+            }
+            requests.into_iter().for_each(|request| self.answer(&context, request));
+            let before = self.status.activity;
+            if let Err(failure) = self.work(&context) {
+                self.report(&failure);
+            }
+            // The panel has been drawn already, with the status before this frame's work.
+            if before != self.status.activity {
+                context.request_repaint();
+            }
+            let stage = self.opened.as_ref().map(|opened| &opened.stage);
+            canvas.draw(ui, &self.painter, stage, &self.controls, &self.status);
+        });
+        self.update_title(&context);
+    }
+}

@@ -1,0 +1,118 @@
+//! The picture: what the pointer does on it, and what is drawn over it.
+
+use eframe::egui::{
+    self, Align2, Color32, CursorIcon, FontId, PointerButton, Pos2, Rect, Sense, Ui, pos2, vec2,
+};
+
+use super::app::{Controls, Notice, Status};
+use super::orbit;
+use super::pane::PanePainter;
+use super::stage::{Activity, Stage};
+
+/// In points.
+const INSET: f32 = 12.0;
+const HANDLE_RADIUS: f32 = 14.0;
+/// Scrolling this many points doubles the picture's scale.
+const SCROLL_PER_DOUBLING: f32 = 300.0;
+
+const TAG: Color32 = Color32::from_black_alpha(180);
+const FAILURE: Color32 = Color32::from_rgb(0x8f, 0x24, 0x24);
+
+pub struct Canvas {
+    rect: Rect,
+    /// In rendered pixels, each of which covers a whole number of the screen's.
+    pub size: [u32; 2],
+    pub is_dragged: bool,
+}
+
+impl Canvas {
+    /// Takes all the space that is left, and moves the camera and the divider as the pointer says.
+    pub fn interact(ui: &Ui, controls: &mut Controls) -> Self {
+        let (space, scale) = (ui.max_rect(), ui.pixels_per_point() / controls.pixel_size as f32);
+        let size = (space.size() * scale).floor().max(vec2(1.0, 1.0));
+        let rect = Rect::from_min_size(space.min, size / scale);
+
+        let picture = ui.interact(rect, ui.scope_id().with("picture"), Sense::drag());
+        let drag = picture.drag_delta() / rect.height();
+        if drag != egui::Vec2::ZERO {
+            let orbits =
+                picture.dragged_by(PointerButton::Primary) && !ui.input(|i| i.modifiers.shift);
+            let action = if orbits { orbit::orbit } else { orbit::pan };
+            action(&mut controls.camera, [drag.x.into(), drag.y.into()]);
+        }
+        let zoom =
+            ui.input(|i| i.zoom_delta() * (i.smooth_scroll_delta.y / SCROLL_PER_DOUBLING).exp2());
+        if zoom != 1.0 && ui.rect_contains_pointer(rect) {
+            orbit::zoom(&mut controls.camera, zoom.into());
+        }
+
+        let canvas =
+            Self { rect, size: [size.x as u32, size.y as u32], is_dragged: picture.dragged() };
+        if controls.is_split {
+            let grip = vec2(2.0 * HANDLE_RADIUS, rect.height());
+            let grip = Rect::from_center_size(canvas.handle(controls), grip);
+            let divider = ui.interact(grip, ui.scope_id().with("divider"), Sense::drag());
+            let divider = divider.on_hover_and_drag_cursor(CursorIcon::ResizeHorizontal);
+            if let Some(pointer) = divider.interact_pointer_pos() {
+                controls.divider = ((pointer.x - rect.left()) / rect.width()).clamp(0.0, 1.0);
+            }
+        }
+        canvas
+    }
+
+    fn handle(&self, controls: &Controls) -> Pos2 {
+        self.rect.lerp_inside(vec2(controls.divider, 0.5))
+    }
+
+    pub fn draw(
+        &self,
+        ui: &Ui,
+        panes: &PanePainter,
+        stage: Option<&Stage>,
+        controls: &Controls,
+        status: &Status,
+    ) {
+        let (rect, handle, painter) = (self.rect, self.handle(controls), ui.painter());
+        let seam = if controls.is_split { handle.x } else { rect.left() };
+        let (left, right) = rect.split_left_right_at_x(seam);
+        let sides = [(left, Align2::LEFT_TOP), (right, Align2::RIGHT_TOP)];
+        for (side, (part, corner)) in sides.into_iter().enumerate() {
+            let Some(sources) = stage.and_then(|stage| stage.sources(side, controls.shows_error))
+            else {
+                continue;
+            };
+            let painter = painter.with_clip_rect(part);
+            painter.add(panes.shape(rect, &sources, controls.exposure));
+            self.tag(&painter, corner, controls.samplers[side].name(), TAG);
+        }
+        if controls.is_split && stage.is_some() {
+            painter.vline(handle.x, rect.y_range(), (1.5, Color32::WHITE));
+            painter.circle_filled(handle, HANDLE_RADIUS, Color32::WHITE);
+            for way in [-1.0, 1.0] {
+                let arrow = [(3.0, -5.0), (8.0, 0.0), (3.0, 5.0)];
+                let arrow = arrow.map(|(x, y)| pos2(handle.x + way * x, handle.y + y));
+                painter.line(arrow.into(), (1.5, Color32::DARK_GRAY));
+            }
+        }
+
+        if ui.input(|input| !input.raw.hovered_files.is_empty()) {
+            self.tag(painter, Align2::CENTER_TOP, "Drop to open", TAG);
+        } else if matches!(status.activity, Activity::Loading | Activity::Compiling) {
+            self.tag(painter, Align2::CENTER_TOP, &format!("{:?}…", status.activity), TAG);
+        }
+        match &status.notice {
+            Some(Notice::Done(text)) => self.tag(painter, Align2::CENTER_BOTTOM, text, TAG),
+            Some(Notice::Failed(text)) => self.tag(painter, Align2::CENTER_BOTTOM, text, FAILURE),
+            None => {}
+        }
+    }
+
+    fn tag(&self, painter: &egui::Painter, place: Align2, text: &str, fill: Color32) {
+        let (room, padding) = (self.rect.shrink(INSET), vec2(10.0, 5.0));
+        let wrap = (room.width() - 2.0 * padding.x).max(100.0);
+        let text = painter.layout(text.into(), FontId::proportional(15.0), Color32::WHITE, wrap);
+        let rect = place.align_size_within_rect(text.size() + 2.0 * padding, room);
+        painter.rect_filled(rect, 6.0, fill);
+        painter.galley(rect.min + padding, text, Color32::WHITE);
+    }
+}

@@ -1,0 +1,181 @@
+//! The figures and the files of `triqmc compare`.
+
+use std::fs;
+
+use serde_json::Value;
+
+use super::{CAMERA, Desk};
+
+fn call(flags: &str) -> String {
+    format!("compare lamp.obj {CAMERA} --device cpu -o report {flags}")
+}
+
+const TINY: &str = "--size 16x12 --spp 2 --sampler vdc";
+
+fn compare(desk: &Desk, flags: &str) -> Value {
+    desk.run(&call(flags));
+    serde_json::from_slice(&fs::read(desk.path("report/results.json")).unwrap()).unwrap()
+}
+
+fn figure(results: &Value, sampler: &str, spp: u32, name: &str) -> f64 {
+    let mut rows = results["results"].as_array().unwrap().iter();
+    let row = rows.find(|row| row["sampler"] == sampler && row["spp"] == spp).unwrap();
+    row[name].as_f64().unwrap()
+}
+
+#[track_caller]
+fn assert_close(value: f64, expected: f64, share: f64) {
+    assert!((value / expected - 1.0).abs() < share, "{value} is not {expected}");
+}
+
+#[test]
+fn the_default_methods_are_ranked_and_random_falls_as_theory_says() {
+    let desk = Desk::new();
+    let results = compare(&desk, "--size 48x36 --spp 64,4,16");
+    assert_eq!(results["format_version"], 1);
+    assert_eq!(results["adapter"], "CPU");
+    assert_eq!(results["results"].as_array().unwrap().len(), 15);
+    assert_eq!(results["slopes"][0]["sampler"], "random");
+    assert_close(results["slopes"][0]["against_samples"].as_f64().unwrap(), -1.0, 0.15);
+    assert!(results["slopes"][1]["against_samples"].as_f64().unwrap() < -1.2);
+    assert_eq!(figure(&results, "random", 64, "rank"), 5.0);
+    let rays = figure(&results, "vdc", 16, "shadow_rays") / f64::from(48 * 36);
+    assert!((4.0..16.0).contains(&rays), "the sky traces no shadow rays, yet there are {rays}");
+    assert!(desk.png("report/sheet.png").width() > 1000);
+}
+
+#[test]
+fn the_figures_follow_from_plain_renders() {
+    let desk = Desk::new();
+    let results = compare(&desk, "--size 48x36 --spp 8 --sampler sobol --seed 5 --seeds 2");
+    let render = |flags: &str| {
+        desk.run(&format!("render lamp.obj {CAMERA} --device cpu --size 48x36 -o x.exr {flags}"));
+        desk.exr("x.exr")
+    };
+    let images = [5, 6].map(|n| render(&format!("--bounces 0 --spp 8 --sampler sobol --seed {n}")));
+    assert!(images[0] == desk.exr("report/sobol-8spp.exr"));
+
+    // With no floor to light, only the lamp shows.
+    let truth = desk.exr("report/reference.exr");
+    fs::write(desk.path("lamp.mtl"), include_str!("lamp.mtl").replace("Kd 0.7", "Kd 0 0 0 #"))
+        .unwrap();
+    let lamp = render("--bounces 0 --spp 64");
+    let lit: Vec<_> = lamp.enumerate_pixels().filter(|(.., pixel)| pixel[0] > 0.0).collect();
+    let is_clear = |x: u32, y: u32| lit.iter().all(|l| x.abs_diff(l.0).max(y.abs_diff(l.1)) > 1);
+    let scored: Vec<_> = truth.enumerate_pixels().filter(|&(x, y, _)| is_clear(x, y)).collect();
+    assert!(lit.len() > 20);
+    assert_close(results["scored_pixels"].as_f64().unwrap(), scored.len() as f64, 0.01);
+
+    let values =
+        || scored.iter().flat_map(|&(x, y, truth)| (0..3).map(move |k| (x, y, k, truth[k])));
+    let count = 3.0 * scored.len() as f32;
+    let floor = (0.1 * values().map(|(.., truth)| truth).sum::<f32>() / count).powi(2);
+    let [first, second] = images.map(|image| {
+        let errors = values().map(|(x, y, k, t)| (image[(x, y)][k] - t).powi(2) / (t * t + floor));
+        f64::from(errors.sum::<f32>() / count)
+    });
+    let noise = results["reference"]["relmse"].as_f64().unwrap();
+    assert_close(figure(&results, "sobol", 8, "relmse"), first.midpoint(second) - noise, 0.02);
+}
+
+#[test]
+fn a_noisy_reference_is_measured_subtracted_and_warned_of() {
+    let desk = Desk::new();
+    let flags = "--size 96x72 --spp 16 --sampler random,golden --reference-spp";
+    let [good, poor] = [512, 32].map(|spp| compare(&desk, &format!("{flags} {spp}")));
+    assert_eq!(good["warnings"].as_array().unwrap().len(), 0);
+    assert!(poor["warnings"][0].as_str().unwrap().contains("--reference-spp"));
+    // The poor one is the mean of two renders like the default sampler's at 16 samples.
+    let error = figure(&good, "golden", 16, "relmse");
+    assert_close(poor["reference"]["relmse"].as_f64().unwrap(), error / 2.0, 0.35);
+    assert_close(figure(&poor, "golden", 16, "relmse"), error, 0.3);
+}
+
+#[test]
+fn another_renderers_reference_is_used_and_checked() {
+    let desk = Desk::new();
+    let render =
+        format!("render lamp.obj {CAMERA} --device cpu --size 40x30 --bounces 0 --seed 99");
+    desk.run(&format!("{render} --spp 512 -o right.exr"));
+    desk.run(&format!("{render} --spp 64 --fov 50 -o wrong.exr"));
+    let with = |file| compare(&desk, &format!("--spp 8 --sampler random --reference {file}"));
+    let (right, wrong) = (with("right.exr"), with("wrong.exr"));
+    assert_eq!(right["settings"]["size"], serde_json::json!([40, 30]));
+    assert_eq!(right["warnings"].as_array().unwrap().len(), 0);
+    assert!(wrong["warnings"][0].as_str().unwrap().contains("differs in camera"));
+
+    desk.assert_refuses(&call("--reference right.exr --size 8x8"), 2, "right.exr is 40x30");
+    desk.assert_refuses(&call("--reference lamp.obj"), 1, "cannot use lamp.obj");
+    desk.assert_refuses(&call("--reference absent.exr"), 1, "cannot read absent.exr");
+}
+
+#[test]
+fn a_technique_shows_its_worth_and_an_idle_one_ties() {
+    let methods = "golden,golden-without-packets --sampler golden-without-solid-angle,golden";
+    let flags = format!("--size 48x36 --spp 16 --sampler {methods}");
+    let desk = Desk::new();
+    desk.run(&call(&flags).replace("cpu", "gpu"));
+    let results = fs::read(desk.path("report/results.json")).unwrap();
+    let results: Value = serde_json::from_slice(&results).unwrap();
+    assert_eq!(results["results"].as_array().unwrap().len(), 3);
+    let of = |method, name| figure(&results, method, 16, name);
+    assert_eq!(of("golden", "rank"), of("golden-without-packets", "rank"));
+    assert_ne!(of("golden", "relmse"), of("golden-without-solid-angle", "relmse"));
+}
+
+#[test]
+fn only_its_own_unchanged_files_are_replaced() {
+    let desk = Desk::new();
+    fs::create_dir(desk.path("report")).unwrap();
+    fs::write(desk.path("report/notes.txt"), "mine").unwrap();
+    let assert_keeps = |name: &str| {
+        let path = desk.path("report").join(name);
+        let before = fs::read(&path).unwrap();
+        let stderr = desk.assert_refuses(&call(TINY), 1, name);
+        assert!(!stderr.contains("Comparing"), "refused only after the work began");
+        assert_eq!(fs::read(&path).unwrap(), before);
+        fs::remove_file(path).unwrap();
+    };
+    for name in ["index.html", "vdc-2spp.exr", ".triqmc-compare.json"] {
+        fs::write(desk.path("report").join(name), "{}").unwrap();
+        assert_keeps(name);
+    }
+    std::os::unix::fs::symlink("notes.txt", desk.path("report/sheet.png")).unwrap();
+    assert_keeps("sheet.png");
+
+    compare(&desk, TINY);
+    compare(&desk, "--size 16x12 --spp 3 --sampler sobol");
+    assert_eq!(compare(&desk, &format!("{TINY} --seed 7"))["settings"]["seed"], 7);
+    let page = fs::read_to_string(desk.path("report/index.html")).unwrap();
+    fs::write(desk.path("report/index.html"), page.replacen("Ranking", "Mine now", 1)).unwrap();
+    assert_keeps("index.html");
+    assert_eq!(fs::read_to_string(desk.path("report/notes.txt")).unwrap(), "mine");
+}
+
+#[test]
+fn odd_sizes_and_views_give_a_report_or_a_reason() {
+    let desk = Desk::new();
+    for size in ["1x1", "1x40", "700x3"] {
+        let results = compare(&desk, &format!("--size {size} --spp 1 --sampler vdc"));
+        assert!(figure(&results, "vdc", 1, "equal_time_relmse") >= 0.0);
+    }
+    let view = |camera| call(TINY).replace(CAMERA, camera);
+    let only_light = desk.run(&view("--eye 0,1,0 --look-at 0,1.5,-1.1 --fov 2"));
+    assert!(String::from_utf8_lossy(&only_light.stderr).contains("Lights fill the view"));
+    desk.assert_refuses(&view("--eye 0,5,0 --look-at 0,9,1"), 1, "no lit surface");
+}
+
+#[test]
+fn wrong_calls_are_named() {
+    let desk = Desk::new();
+    for (flags, phrase) in [
+        ("--sampler halton", "the samplers are random"),
+        ("--sampler vdc-without-magic", "the techniques are patches"),
+        ("--sampler vdc-without-light-sampling --without material-sampling", "nothing would find"),
+        ("--spp 4,0", "--spp"),
+        ("--seeds 1", "--seeds"),
+    ] {
+        desk.assert_refuses(&call(flags), 2, phrase);
+    }
+    assert!(!desk.path("report").exists());
+}
