@@ -3,6 +3,7 @@
 use std::fs;
 
 use serde_json::Value;
+use triqmc::sampler::Sampler;
 
 use super::{CAMERA, Desk};
 
@@ -81,14 +82,15 @@ fn the_figures_follow_from_plain_renders() {
 #[test]
 fn a_noisy_reference_is_measured_subtracted_and_warned_of() {
     let desk = Desk::new();
-    let flags = "--size 96x72 --spp 16 --sampler random,golden --reference-spp";
+    let sampler = Sampler::default().name();
+    let flags = format!("--size 96x72 --spp 16 --sampler {sampler} --reference-spp");
     let [good, poor] = [512, 32].map(|spp| compare(&desk, &format!("{flags} {spp}")));
     assert_eq!(good["warnings"].as_array().unwrap().len(), 0);
     assert!(poor["warnings"][0].as_str().unwrap().contains("--reference-spp"));
     // The poor one is the mean of two renders like the default sampler's at 16 samples.
-    let error = figure(&good, "golden", 16, "relmse");
+    let error = figure(&good, sampler, 16, "relmse");
     assert_close(poor["reference"]["relmse"].as_f64().unwrap(), error / 2.0, 0.35);
-    assert_close(figure(&poor, "golden", 16, "relmse"), error, 0.3);
+    assert_close(figure(&poor, sampler, 16, "relmse"), error, 0.3);
 }
 
 #[test]

@@ -3,6 +3,8 @@
 #[path = "../common/chromium.rs"]
 mod chromium;
 mod compare;
+#[cfg(feature = "viewer")]
+mod drop;
 mod page;
 #[cfg(feature = "viewer")]
 mod viewer;

@@ -99,24 +99,19 @@ fn the_error_view_tells_samplers_apart_and_a_bad_file_leaves_the_scene_up() {
     window.wait_for_title("(Done)");
     let before = window.ask("ctrl+s");
 
-    // The scale grows greener with the error. The floor is grey, and alike on both sides.
+    // The floor is grey, and alike on both sides. The scale goes from black through purple to red.
     window.input("key e");
     window.wait_for("more error on the left", |window| {
         let screen = window.screenshot();
-        let greenness = |left: u32| -> i32 {
+        let redness = |left: u32| -> i32 {
             let pixels = (0..1200).map(|at| screen[(PANEL_WIDTH + left + at % 60, 135 + at / 60)]);
-            pixels.map(|pixel| i32::from(pixel[1]) - i32::from(pixel[0])).sum::<i32>() / 1200
+            pixels.map(|pixel| i32::from(pixel[0]) - i32::from(pixel[1])).sum::<i32>() / 1200
         };
-        (greenness(20) > greenness(120) + 10 && greenness(120) > 10).then_some(())
+        (redness(20) > redness(120) + 20 && redness(120) > 10).then_some(())
     });
 
-    let open = |window: &Window, name: &str| {
-        window.input("key ctrl+o sleep 0.5 key ctrl+a");
-        window.input(&format!("type {name}"));
-        window.input("key Return");
-    };
     fs::write(desk.path("bad.obj"), "v 0 0 0\nf 1 2 3\n").unwrap();
-    open(&window, "bad.obj");
+    window.drop_file("bad.obj");
     window.wait_for("a red notice", |window| {
         let screen = window.screenshot();
         (screen.pixels().filter(|pixel| pixel.0 == [0x8f, 0x24, 0x24]).count() > 500).then_some(())
@@ -126,8 +121,11 @@ fn the_error_view_tells_samplers_apart_and_a_bad_file_leaves_the_scene_up() {
     assert!(desk.png(&after) == desk.png(&before));
 
     fs::copy(desk.path("lamp.obj"), desk.path("good.obj")).unwrap();
-    open(&window, "good.obj");
+    window.drop_file("good.obj");
     window.wait_for_title("good.obj");
+    window.input("key ctrl+o sleep 0.5 type lamp.obj");
+    window.input("key Return");
+    window.wait_for_title("lamp.obj");
 }
 
 #[test]

@@ -9,6 +9,7 @@ use std::time::{Duration, Instant};
 use image::RgbImage;
 
 use super::Desk;
+use super::drop::drop_file;
 
 /// Only a hung viewer takes this long.
 const PATIENCE: Duration = Duration::from_secs(120);
@@ -74,6 +75,10 @@ impl<'a> Window<'a> {
             "mousemove {x} {y} sleep 0.3 mousedown {button} sleep 0.3 \
              mousemove {to_x} {to_y} sleep 0.3 mouseup {button}"
         ));
+    }
+
+    pub fn drop_file(&self, name: &str) {
+        drop_file(&self.display, self.id.parse().unwrap(), &self.desk.path(name)).unwrap();
     }
 
     /// The lines that the viewer has written to `stdout` or `stderr`.

@@ -32,10 +32,12 @@ fn leaders(results: &Results, spp: u32, rank: fn(&Row) -> usize) -> Vec<&str> {
     results.rows_at(spp).filter(|row| rank(row) == 1).map(|row| row.sampler.as_str()).collect()
 }
 
-fn lead(leaders: &[&str]) -> String {
+/// As in "vdc leads", out of so many `methods`.
+fn standing(leaders: &[&str], methods: usize) -> String {
     match leaders {
-        [one] => format!("{one} has the least noise"),
-        _ => format!("{} tie for the least noise", list(leaders)),
+        [one] => format!("{one} leads"),
+        _ if leaders.len() == methods => "the methods tie".into(),
+        _ => format!("{} share the lead", list(leaders)),
     }
 }
 
@@ -49,21 +51,26 @@ pub fn verdict(results: &Results, spp: u32) -> Vec<String> {
         return vec![format!("At {}, {sampler} has a relMSE of {relmse:.2e}.", samples(spp))];
     }
     let winners = leaders(results, spp, |row| row.rank);
-    let mut sentences = vec![format!("At {}, {}.", samples(spp), lead(&winners))];
+    let headline = match winners[..] {
+        [one] => format!("{one} has the least noise"),
+        _ if winners.len() == rows.len() => "no method is clearly less noisy".into(),
+        _ => format!("{} tie for the least noise", list(&winners)),
+    };
+    let mut sentences = vec![format!("At {}, {headline}.", samples(spp))];
 
     let margin =
         |row: &&Row| Some(format!("{} for {}", ratio(row.relmse, best.relmse)?, row.sampler));
     let margins: Vec<_> = rows.iter().filter(|row| row.rank > 1).filter_map(margin).collect();
     if !margins.is_empty() {
         sentences.push(format!(
-            "Against {}, the squared error is {}.",
+            "Compared with {}, the squared error is {}.",
             best.sampler,
             list(margins)
         ));
     }
     let fastest = leaders(results, spp, |row| row.equal_time_rank);
     let too = if fastest == winners { " too" } else { "" };
-    sentences.push(format!("In equal time{too}, {}.", lead(&fastest)));
+    sentences.push(format!("In equal time{too}, {}.", standing(&fastest, rows.len())));
 
     let mut other_counts: Vec<(Vec<&str>, Vec<u32>)> = Vec::new();
     for &count in results.settings.spp.iter().filter(|&&count| count != spp) {
@@ -75,7 +82,7 @@ pub fn verdict(results: &Results, spp: u32) -> Vec<String> {
     }
     let sentence = |(winners, counts): (Vec<&str>, Vec<u32>)| {
         let noun = if counts == [1] { "sample" } else { "samples" };
-        format!("At {} {noun}, {}.", list(counts), lead(&winners))
+        format!("At {} {noun}, {}.", list(counts), standing(&winners, rows.len()))
     };
     sentences.extend(other_counts.into_iter().map(sentence));
     sentences

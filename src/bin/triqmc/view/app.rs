@@ -190,8 +190,9 @@ impl App {
             RenderError::Gpu(error) => !matches!(error, GpuError::TooLarge { .. }),
             _ => false,
         };
+        let has_no_scene = self.opened.is_none() && self.uploading.is_none();
         // At once, because egui panics if it draws on a lost device.
-        if self.opened.is_none() || failure.downcast_ref().is_some_and(is_broken) {
+        if has_no_scene || failure.downcast_ref().is_some_and(is_broken) {
             std::process::exit(1);
         }
     }

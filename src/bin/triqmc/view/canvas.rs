@@ -99,6 +99,8 @@ impl Canvas {
             self.tag(painter, Align2::CENTER_TOP, "Drop to open", TAG);
         } else if matches!(status.activity, Activity::Loading | Activity::Compiling) {
             self.tag(painter, Align2::CENTER_TOP, &format!("{:?}…", status.activity), TAG);
+        } else if controls.shows_error && status.activity == Activity::Refining {
+            self.tag(painter, Align2::CENTER_TOP, "The reference is still noisy", TAG);
         }
         match &status.notice {
             Some(Notice::Done(text)) => self.tag(painter, Align2::CENTER_BOTTOM, text, TAG),

@@ -1,8 +1,8 @@
 //! The panel of controls, and their keys.
 
 use eframe::egui::{
-    self, Align, Button, Color32, ComboBox, Grid, Key, Layout, Modifiers, ProgressBar, RichText,
-    Sense, Slider, SliderClamping, TextEdit, TextStyle, Ui, vec2,
+    self, Align, Button, Color32, ComboBox, Grid, Key, Label, Layout, Modifiers, ProgressBar,
+    RichText, Sense, Slider, SliderClamping, TextEdit, TextStyle, Ui, vec2,
 };
 use triqmc::render::Render;
 use triqmc::sampler::Sampler;
@@ -37,28 +37,31 @@ pub fn set_style(context: &egui::Context) {
 
 pub fn show(ui: &mut Ui, controls: &mut Controls, status: &Status) -> Vec<Request> {
     let mut requests = keys(ui, controls);
-    let frame = egui::Frame::new().fill(ui.visuals().panel_fill).inner_margin(MARGIN);
+    let frame = egui::Frame::new().fill(ui.visuals().panel_fill);
     let panel = egui::Panel::left("controls").resizable(false).exact_size(WIDTH).frame(frame);
     panel.show_separator_line(false).show(ui, |ui| {
         egui::ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
-            ui.add(egui::Label::new(RichText::new(&status.scene).heading().strong()).truncate());
-            for line in &status.about {
-                ui.add(egui::Label::new(RichText::new(line).small().weak()).truncate());
-            }
-            section(ui, "Samplers", |ui| samplers(ui, controls));
-            section(ui, "Picture", |ui| picture(ui, controls));
-            if controls.shows_error {
-                colour_scale(ui);
-            }
-            progress(ui, controls, status);
-            section(ui, "Camera and files", |ui| files(ui, controls, &mut requests));
-            ui.add_space(6.0);
-            let hint =
-                "Drag to orbit, right-drag to pan, scroll to zoom.\nDrop a scene file to open it.";
-            ui.label(RichText::new(hint).small().weak());
+            // The margin is inside, so that the scroll bar covers no control.
+            frame.inner_margin(MARGIN).show(ui, |ui| contents(ui, controls, status, &mut requests));
         });
     });
     requests
+}
+
+fn contents(ui: &mut Ui, controls: &mut Controls, status: &Status, requests: &mut Vec<Request>) {
+    ui.add(Label::new(RichText::new(&status.scene).heading().strong()).truncate());
+    for line in &status.about {
+        ui.add(Label::new(RichText::new(line).small().weak()).truncate());
+    }
+    section(ui, "Samplers", |ui| samplers(ui, controls));
+    section(ui, "Picture", |ui| picture(ui, controls));
+    if controls.shows_error {
+        colour_scale(ui);
+    }
+    progress(ui, controls, status);
+    section(ui, "Camera and files", |ui| files(ui, controls, requests));
+    let hint = "Drag to orbit, right-drag to pan, scroll to zoom.\nDrop a scene file to open it.";
+    ui.label(RichText::new(hint).small().weak());
 }
 
 fn keys(ui: &Ui, controls: &mut Controls) -> Vec<Request> {

@@ -41,7 +41,7 @@ function showVerdict({ figures: { settings, warnings }, verdict, lighting }) {
   byId("scene").append(settings.scene);
   byId("setup").append([settings.size.join("×"), lighting, ...without].join(" · "));
   byId("verdict").append(verdict[0]);
-  byId("details").append(verdict.slice(1).join(" "));
+  byId("details").append(...verdict.slice(1).map((sentence) => element("li", {}, sentence)));
   byId("warnings").append(...warnings.map((warning) => element("p", {}, warning)));
 }
 
