@@ -44,7 +44,7 @@ fn shows(window: &Window, picture: &RgbImage, pixel_size: u32) -> bool {
 fn dragging_choosing_resizing_and_saving_give_the_renderers_pictures() {
     let desk = Desk::new();
     let call = format!("view lamp.obj {CAMERA} --size 400x400 --spp 4 --sampler random,sobol");
-    let mut window = Window::open(&desk, &call);
+    let window = Window::open(&desk, &call);
     window.wait_for_title("(Done)");
     // A software adapter starts with larger pixels.
     let pixel_size = if window.input("getwindowname WINDOW").contains("200x200") { 2 } else { 1 };
@@ -62,8 +62,15 @@ fn dragging_choosing_resizing_and_saving_give_the_renderers_pictures() {
         window.drag(button, [600, 100], [570, 120]);
         cameras.push(window.ask("c"));
     }
-    window.input("click 4 sleep 0.5");
-    window.input(&format!("mousemove {RIGHT_LIST} sleep 0.3 click 1 sleep 0.5"));
+    window.input("click 4");
+    window.wait_for("the zoom", |window| (window.ask("c") != cameras[2]).then_some(()));
+    window.wait_for_title("(Done)");
+    window.input(&format!("mousemove {RIGHT_LIST} sleep 0.3 click 1"));
+    window.wait_for("the list", |window| {
+        // The sampler that is chosen is marked in blue, two lines above `vdc`.
+        let [red, _, blue] = window.screenshot()[(240, 209)].0;
+        (blue > red.saturating_add(100)).then_some(())
+    });
     window.input(&format!("mousemove {VDC_ENTRY} sleep 0.3 click 1"));
     window.wait_for_title("random | vdc");
     window
@@ -95,7 +102,7 @@ fn dragging_choosing_resizing_and_saving_give_the_renderers_pictures() {
 fn the_error_view_tells_samplers_apart_and_a_bad_file_leaves_the_scene_up() {
     let desk = Desk::new();
     let call = format!("view lamp.obj {CAMERA} --size 200x200 --spp 16 --device cpu");
-    let mut window = Window::open(&desk, &call);
+    let window = Window::open(&desk, &call);
     window.wait_for_title("(Done)");
     let before = window.ask("ctrl+s");
 

@@ -1,5 +1,6 @@
 //! A running `triqmc view` on an Xvfb screen of its own, driven by xdotool.
 
+use std::cell::RefCell;
 use std::fs;
 use std::io::{BufRead, BufReader};
 use std::process::{Child, Command, Stdio};
@@ -30,7 +31,7 @@ pub struct Window<'a> {
     desk: &'a Desk,
     display: String,
     id: String,
-    viewer: Process,
+    viewer: RefCell<Process>,
     _server: Process,
 }
 
@@ -51,7 +52,7 @@ impl<'a> Window<'a> {
             .stdout(fs::File::create(desk.path("stdout")).unwrap())
             .stderr(fs::File::create(desk.path("stderr")).unwrap())
             .spawn();
-        let viewer = Process(viewer.unwrap());
+        let viewer = RefCell::new(Process(viewer.unwrap()));
         let mut window = Self { desk, display, id: String::new(), viewer, _server: server };
         window.id = window.wait_for("a window", |window| {
             Some(window.input("search --onlyvisible --name triqmc")).filter(|id| !id.is_empty())
@@ -70,11 +71,10 @@ impl<'a> Window<'a> {
         String::from_utf8_lossy(&output.stdout).trim().to_owned()
     }
 
+    /// So quick that it may begin and end within one frame.
     pub fn drag(&self, button: u8, [x, y]: [u32; 2], [to_x, to_y]: [u32; 2]) {
-        self.input(&format!(
-            "mousemove {x} {y} sleep 0.3 mousedown {button} sleep 0.3 \
-             mousemove {to_x} {to_y} sleep 0.3 mouseup {button}"
-        ));
+        let moves = format!("mousemove {x} {y} mousedown {button} mousemove {to_x} {to_y}");
+        self.input(&format!("{moves} mouseup {button}"));
     }
 
     pub fn drop_file(&self, name: &str) {
@@ -87,25 +87,25 @@ impl<'a> Window<'a> {
     }
 
     /// Presses keys that make the viewer print a line, and returns the line.
-    pub fn ask(&mut self, keys: &str) -> String {
+    pub fn ask(&self, keys: &str) -> String {
         let earlier = self.lines("stdout").len();
         self.input(&format!("key {keys}"));
         self.wait_for(keys, |window| window.lines("stdout").into_iter().nth(earlier))
     }
 
-    pub fn wait_for_title(&mut self, part: &str) {
+    pub fn wait_for_title(&self, part: &str) {
         self.wait_for(part, |window| {
             window.input("getwindowname WINDOW").contains(part).then_some(())
         });
     }
 
-    pub fn wait_for<T>(&mut self, what: &str, check: impl Fn(&Self) -> Option<T>) -> T {
+    pub fn wait_for<T>(&self, what: &str, check: impl Fn(&Self) -> Option<T>) -> T {
         let start = Instant::now();
         loop {
             if let Some(value) = check(self) {
                 return value;
             }
-            let is_running = self.viewer.0.try_wait().unwrap().is_none();
+            let is_running = self.viewer.borrow_mut().0.try_wait().unwrap().is_none();
             assert!(
                 is_running && start.elapsed() < PATIENCE,
                 "waited in vain for {what}; the title is {:?} and stderr {:?}",
@@ -127,7 +127,8 @@ impl<'a> Window<'a> {
 
     /// The viewer's user and system time so far, in clock ticks.
     pub fn processor_time(&self) -> u64 {
-        let stat = fs::read_to_string(format!("/proc/{}/stat", self.viewer.0.id())).unwrap();
+        let stat =
+            fs::read_to_string(format!("/proc/{}/stat", self.viewer.borrow().0.id())).unwrap();
         stat.split(' ').skip(13).take(2).map(|ticks| ticks.parse::<u64>().unwrap()).sum()
     }
 }

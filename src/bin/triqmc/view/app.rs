@@ -32,6 +32,7 @@ pub struct Controls {
     pub is_split: bool,
     /// As a share of the picture's width.
     pub divider: f32,
+    pub drag: Option<canvas::Drag>,
     pub spp: u32,
     pub bounces: u32,
     pub exposure: f32,
@@ -115,6 +116,7 @@ impl App {
             samplers,
             is_split,
             divider: 0.5,
+            drag: None,
             spp: args.spp,
             bounces: args.bounces,
             exposure: args.exposure,
@@ -277,7 +279,7 @@ impl eframe::App for App {
         egui::CentralPanel::no_frame().show(ui, |ui| {
             let canvas = canvas::Canvas::interact(ui, &mut self.controls);
             self.status.size = canvas.size;
-            if canvas.is_dragged {
+            if self.controls.drag.is_some() {
                 self.status.notice = None;
             }
             requests.into_iter().for_each(|request| self.answer(&context, request));

@@ -1,7 +1,7 @@
 //! The picture: what the pointer does on it, and what is drawn over it.
 
 use eframe::egui::{
-    self, Align2, Color32, CursorIcon, FontId, PointerButton, Pos2, Rect, Sense, Ui, pos2, vec2,
+    self, Align2, Color32, CursorIcon, Event, FontId, PointerButton, Pos2, Rect, Ui, pos2, vec2,
 };
 
 use super::app::{Controls, Notice, Status};
@@ -22,7 +22,20 @@ pub struct Canvas {
     rect: Rect,
     /// In rendered pixels, each of which covers a whole number of the screen's.
     pub size: [u32; 2],
-    pub is_dragged: bool,
+}
+
+/// A drag in progress.
+#[derive(Clone, Copy)]
+pub struct Drag {
+    gesture: Gesture,
+    pointer: Pos2,
+}
+
+#[derive(Clone, Copy)]
+enum Gesture {
+    Wipe,
+    Orbit,
+    Pan,
 }
 
 impl Canvas {
@@ -31,33 +44,59 @@ impl Canvas {
         let (space, scale) = (ui.max_rect(), ui.pixels_per_point() / controls.pixel_size as f32);
         let size = (space.size() * scale).floor().max(vec2(1.0, 1.0));
         let rect = Rect::from_min_size(space.min, size / scale);
+        let canvas = Self { rect, size: [size.x as u32, size.y as u32] };
 
-        let picture = ui.interact(rect, ui.scope_id().with("picture"), Sense::drag());
-        let drag = picture.drag_delta() / rect.height();
-        if drag != egui::Vec2::ZERO {
-            let orbits =
-                picture.dragged_by(PointerButton::Primary) && !ui.input(|i| i.modifiers.shift);
-            let action = if orbits { orbit::orbit } else { orbit::pan };
-            action(&mut controls.camera, [drag.x.into(), drag.y.into()]);
+        // Event by event, because egui's own drags lose what happens within one slow frame.
+        for event in ui.input(|input| input.events.clone()) {
+            canvas.follow(ui, &event, controls);
         }
-        let zoom =
-            ui.input(|i| i.zoom_delta() * (i.smooth_scroll_delta.y / SCROLL_PER_DOUBLING).exp2());
-        if zoom != 1.0 && ui.rect_contains_pointer(rect) {
-            orbit::zoom(&mut controls.camera, zoom.into());
-        }
-
-        let canvas =
-            Self { rect, size: [size.x as u32, size.y as u32], is_dragged: picture.dragged() };
-        if controls.is_split {
-            let grip = vec2(2.0 * HANDLE_RADIUS, rect.height());
-            let grip = Rect::from_center_size(canvas.handle(controls), grip);
-            let divider = ui.interact(grip, ui.scope_id().with("divider"), Sense::drag());
-            let divider = divider.on_hover_and_drag_cursor(CursorIcon::ResizeHorizontal);
-            if let Some(pointer) = divider.interact_pointer_pos() {
-                controls.divider = ((pointer.x - rect.left()) / rect.width()).clamp(0.0, 1.0);
+        if ui.rect_contains_pointer(rect) {
+            let scroll = ui.input(|input| input.smooth_scroll_delta.y) / SCROLL_PER_DOUBLING;
+            let zoom = ui.input(|input| input.zoom_delta()) * scroll.exp2();
+            if zoom != 1.0 {
+                orbit::zoom(&mut controls.camera, zoom.into());
+            }
+            if ui.ctx().pointer_hover_pos().is_some_and(|at| canvas.is_on_divider(at, controls)) {
+                ui.ctx().set_cursor_icon(CursorIcon::ResizeHorizontal);
             }
         }
         canvas
+    }
+
+    fn follow(&self, ui: &Ui, event: &Event, controls: &mut Controls) {
+        let is_on_picture = |at| {
+            self.rect.contains(at)
+                && ui.ctx().layer_id_at(at).is_none_or(|top| top == ui.layer_id())
+        };
+        match (event, controls.drag) {
+            (&Event::PointerButton { pos, button, pressed, modifiers }, _) => {
+                let gesture = match button == PointerButton::Primary && !modifiers.shift {
+                    true if self.is_on_divider(pos, controls) => Gesture::Wipe,
+                    true => Gesture::Orbit,
+                    false => Gesture::Pan,
+                };
+                let begins = pressed && is_on_picture(pos);
+                controls.drag = begins.then_some(Drag { gesture, pointer: pos });
+            }
+            (&Event::PointerMoved(to), Some(Drag { gesture, pointer })) if to != pointer => {
+                let step = (to - pointer) / self.rect.height();
+                let step = [step.x.into(), step.y.into()];
+                match gesture {
+                    Gesture::Wipe => {
+                        controls.divider = egui::remap_clamp(to.x, self.rect.x_range(), 0.0..=1.0);
+                    }
+                    Gesture::Orbit => orbit::orbit(&mut controls.camera, step),
+                    Gesture::Pan => orbit::pan(&mut controls.camera, step),
+                }
+                controls.drag = Some(Drag { gesture, pointer: to });
+            }
+            (Event::WindowFocused(false), _) => controls.drag = None,
+            _ => {}
+        }
+    }
+
+    fn is_on_divider(&self, pointer: Pos2, controls: &Controls) -> bool {
+        controls.is_split && (pointer.x - self.handle(controls).x).abs() <= HANDLE_RADIUS
     }
 
     fn handle(&self, controls: &Controls) -> Pos2 {
