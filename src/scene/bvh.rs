@@ -9,6 +9,7 @@ use obvhs::aabb::Aabb;
 use obvhs::bvh2::{Bvh2, builder::build_bvh2};
 
 use super::Triangle;
+use crate::sampler::{hash, unit_float};
 
 /// A leaf's triangle count takes this many low bits of [`BvhNode::leaf`].
 const COUNT_BITS: u32 = 4;
@@ -41,12 +42,28 @@ impl BvhNode {
 
 impl Bvh {
     pub fn new(triangles: &[Triangle]) -> Self {
-        let boxes: Vec<Aabb> =
-            triangles.iter().map(|t| Aabb::from_points(&t.corners.map(Vec3A::from))).collect();
+        let bounds =
+            |index: u32| Aabb::from_points(&triangles[index as usize].corners.map(Vec3A::from));
+        // The builder merges mutually nearest boxes, and takes quadratic time where each box is
+        // nearest to the next, as in a fan or a stack. Growing them at random breaks such chains.
+        let grown = |index: u32| {
+            let Aabb { min, max } = bounds(index);
+            let margin = (max - min) * 0.02 * unit_float(hash(index));
+            Aabb::new(min - margin, max + margin)
+        };
+        let boxes: Vec<_> = (0..triangles.len() as u32).map(grown).collect();
         // On the GPU a box costs about as much to test as a triangle.
         let params =
             BvhBuildParams { collapse_traversal_cost: 1.0, ..BvhBuildParams::medium_build() };
-        let tree = build_bvh2(&boxes, params, &mut Duration::default());
+        let mut tree = build_bvh2(&boxes, params, &mut Duration::default());
+        for leaf in tree.nodes.iter_mut().filter(|node| node.is_leaf()) {
+            let members =
+                &tree.primitive_indices[leaf.first_index as usize..][..leaf.prim_count as usize];
+            leaf.set_aabb(
+                members.iter().fold(Aabb::empty(), |all, &index| all.union(&bounds(index))),
+            );
+        }
+        tree.refit_all();
         Self { nodes: flatten(&tree), order: tree.primitive_indices }
     }
 }
