@@ -27,8 +27,10 @@ fn triqmc_detail_pixel_set(kind: u32, pixel: vec2<u32>, count: u32, seed: u32) -
     let own_seed = triqmc_pixel_seed(pixel, ~seed);
     let rank = triqmc_detail_pixel_rank(pixel, ~block_seed);
     let shift = triqmc_sobol_square(rank, triqmc_hash(block_seed));
-    // The pixels take aligned runs of a sequence, in order of rank.
-    let run = rank << (32u - countLeadingZeros(count - 1u));
+    // The pixels take aligned runs of a sequence, in order of rank. Each takes its run in an order of
+    // its own, or else all would leave out the same part of the light when they stop short of its end.
+    let run_bits = 32u - countLeadingZeros(count - 1u);
+    let run = (rank << run_bits) | (own_seed & ((1u << run_bits) - 1u));
     return TriqmcDetailPixelSet(
         // The rotated lattice's anchor must be uniform over the triangle: it has no shift to arrange.
         select(block_seed, own_seed, kind == TRIQMC_SAMPLER_LATTICE),
@@ -49,7 +51,7 @@ fn triqmc_detail_pixel_set_point(kind: u32, points: TriqmcDetailPixelSet, place:
         case TRIQMC_SAMPLER_RANDOM: { u = fract(triqmc_random_square(place, points.seed) + points.shift); }
         case TRIQMC_SAMPLER_GOLDEN: { u = triqmc_detail_golden_shifted(place, count, points.shift); }
         case TRIQMC_SAMPLER_LATTICE: { u = triqmc_square_point(kind, place, count, points.seed); }
-        default: { u = triqmc_square_point(kind, points.first + place, count, points.seed); }
+        default: { u = triqmc_square_point(kind, points.first ^ place, count, points.seed); }
     }
     return u;
 }

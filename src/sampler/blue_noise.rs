@@ -37,8 +37,9 @@ impl Sampler {
             }
             Self::Lattice => self.square_point(index, count, pixel_seed(pixel, !seed)),
             Self::Sobol | Self::SobolSqrt | Self::Vdc | Self::VdcShift => {
-                let first = rank.wrapping_shl(32 - count.wrapping_sub(1).leading_zeros());
-                self.square_point(first.wrapping_add(index), count, block_seed)
+                let run_bits = 32 - count.wrapping_sub(1).leading_zeros();
+                let order = pixel_seed(pixel, !seed) & (1u32.wrapping_shl(run_bits) - 1);
+                self.square_point((rank.wrapping_shl(run_bits) | order) ^ index, count, block_seed)
             }
         }
     }
