@@ -67,12 +67,12 @@ fn triqmc_sample_lights(position: vec3<f32>, normal: vec3<f32>, u: vec2<f32>) ->
 // point on the host's triangle of index `triangle`. It is zero for a triangle that does not emit
 // towards `position`.
 fn triqmc_lights_pdf_solid_angle(position: vec3<f32>, normal: vec3<f32>, triangle: u32, hit: vec3<f32>) -> f32 {
-    let entry = triqmc_detail_find_piece(triangle, hit);
-    if entry == TRIQMC_DETAIL_NO_PIECE {
+    let route = triqmc_detail_route(triangle, hit);
+    if route.piece == 0u {
         return 0.0;
     }
-    let piece = triqmc_detail_piece(entry);
-    let pdf_area = triqmc_detail_piece_probability(position, normal, entry)
+    let piece = triqmc_detail_piece(route.piece);
+    let pdf_area = triqmc_detail_piece_probability(position, normal, route)
         * triqmc_detail_piece_pdf_area(triqmc_detail_view(piece, position, normal), hit);
     return triqmc_detail_light_sample(piece, position, hit, pdf_area).pdf_solid_angle;
 }

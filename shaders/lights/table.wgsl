@@ -8,6 +8,8 @@ struct TriqmcDetailCluster {
     normal: vec3<f32>,
     // The largest distance of a unit normal from that mean.
     spread: f32,
+    // The largest distance of the centre from a light's plane: zero for a flat cluster.
+    thickness: f32,
     power: f32,
     emits_both_sides: bool,
     link: u32,
@@ -33,8 +35,6 @@ struct TriqmcDetailPiece {
 const TRIQMC_DETAIL_LINK_IS_PIECE = 1u;
 const TRIQMC_DETAIL_LINK_SPLITS_Y = 2u;
 const TRIQMC_DETAIL_LINK_BITS = 2u;
-const TRIQMC_DETAIL_PIECE_ENTRIES = 5u;
-const TRIQMC_DETAIL_NO_PIECE = 0u;
 
 fn triqmc_detail_light_entry(index: u32) -> vec4<u32> {
     return textureLoad(triqmc_light_table, vec2(index & 8191u, index >> 13u));
@@ -44,9 +44,11 @@ fn triqmc_detail_cluster(entry: u32) -> TriqmcDetailCluster {
     let sphere = bitcast<vec4<f32>>(triqmc_detail_light_entry(entry));
     let rest = triqmc_detail_light_entry(entry + 1u);
     let normals = vec4(unpack2x16snorm(rest.x), unpack2x16snorm(rest.y));
-    let power = bitcast<f32>(rest.z);
+    let power = bitcast<f32>(rest.z & ~255u);
+    let thickness_root = f32(i32(rest.z & 255u)) * (1.0 / 255.0);
     return TriqmcDetailCluster(
-        sphere.xyz, sphere.w, normals.xyz, 2.0 * normals.w, abs(power), power < 0.0, rest.w,
+        sphere.xyz, sphere.w, normals.xyz, 2.0 * normals.w, sphere.w * thickness_root * thickness_root,
+        abs(power), power < 0.0, rest.w,
     );
 }
 
@@ -63,30 +65,33 @@ fn triqmc_detail_piece(entry: u32) -> TriqmcDetailPiece {
     );
 }
 
-// The turns from the root to a piece, first turn in the lowest bit.
-fn triqmc_detail_piece_trail(entry: u32) -> u32 {
-    return triqmc_detail_light_entry(entry + 4u).x;
+// The way to a piece.
+struct TriqmcDetailRoute {
+    // The piece's entry, or zero for none.
+    piece: u32,
+    // The turns from the root, first turn in the lowest bit.
+    trail: u32,
 }
 
-// The piece that holds `position`, a point of the host's triangle.
-fn triqmc_detail_find_piece(triangle: u32, position: vec3<f32>) -> u32 {
+// To the piece that holds `position`, a point of the host's triangle.
+fn triqmc_detail_route(triangle: u32, position: vec3<f32>) -> TriqmcDetailRoute {
     let header = triqmc_detail_light_entry(0u);
-    var first = TRIQMC_DETAIL_NO_PIECE;
+    var first = 0u;
     if triangle < header.z {
         first = triqmc_detail_light_entry(header.y + triangle / 4u)[triangle % 4u];
     }
-    if first == TRIQMC_DETAIL_NO_PIECE {
-        return first;
+    if first == 0u {
+        return TriqmcDetailRoute();
     }
     // A merged polygon is a run of pieces in sweep order: bisect it.
-    var count = triqmc_detail_light_entry(first + 4u).y;
+    var count = triqmc_detail_light_entry(first).z;
     while count > 1u {
         let lower = count / 2u;
-        let middle = first + lower * TRIQMC_DETAIL_PIECE_ENTRIES;
-        let piece = triqmc_detail_piece(middle);
+        let piece = triqmc_detail_piece(triqmc_detail_light_entry(first + lower).x);
         let beyond = dot(position - piece.corner, cross(piece.direction, piece.normal)) >= 0.0;
-        first = select(first, middle, beyond);
+        first += select(0u, lower, beyond);
         count = select(lower, count - lower, beyond);
     }
-    return first;
+    let route = triqmc_detail_light_entry(first);
+    return TriqmcDetailRoute(route.x, route.y);
 }

@@ -23,13 +23,14 @@ fn triqmc_detail_importance(cluster: TriqmcDetailCluster, position: vec3<f32>, n
         return cluster.power * select(1.0, 2.0, cluster.emits_both_sides);
     }
     let to_centre = cluster.centre - position;
+    // Near the cluster, its mean square distance: as if it were a disc.
     let radius_squared = cluster.radius * cluster.radius;
-    let inverse_distance = inverseSqrt(dot(to_centre, to_centre) + 0.25 * radius_squared);
+    let inverse_distance = inverseSqrt(dot(to_centre, to_centre) + 0.5 * radius_squared);
     let direction = to_centre * inverse_distance;
     let size = cluster.radius * inverse_distance + 1e-6;
 
     let facing = -dot(cluster.normal, direction);
-    let width = cluster.spread + size;
+    let width = cluster.spread + cluster.thickness * inverse_distance;
     var emitted = triqmc_detail_mean_cosine(facing, width);
     // The mean of max(0, -x) is the mean of max(0, x) less the mean of x.
     emitted += select(0.0, max(emitted - facing, 0.0), cluster.emits_both_sides);
@@ -74,10 +75,10 @@ fn triqmc_detail_choose_piece(position: vec3<f32>, normal: vec3<f32>, sample: ve
     return TriqmcDetailChoice(link >> TRIQMC_DETAIL_LINK_BITS, probability, u);
 }
 
-// The probability with which `triqmc_detail_choose_piece` ends at `piece`.
-fn triqmc_detail_piece_probability(position: vec3<f32>, normal: vec3<f32>, piece: u32) -> f32 {
+// The probability with which `triqmc_detail_choose_piece` takes the turns of `route`.
+fn triqmc_detail_piece_probability(position: vec3<f32>, normal: vec3<f32>, route: TriqmcDetailRoute) -> f32 {
     var link = triqmc_detail_light_entry(0u).x;
-    var trail = triqmc_detail_piece_trail(piece);
+    var trail = route.trail;
     var probability = 1.0;
     while TRIQMC_DETAIL_MANY_PIECES && (link & TRIQMC_DETAIL_LINK_IS_PIECE) == 0u {
         let fork = triqmc_detail_fork(link, position, normal);

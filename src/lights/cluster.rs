@@ -5,7 +5,7 @@ use glam::DVec3;
 use super::patch::Emission;
 use super::piece::Piece;
 
-/// The twin of `TriqmcDetailCluster`. The radius and the spread are bounds; the rest are means.
+/// The twin of `TriqmcDetailCluster`. The radius, spread and thickness are bounds.
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Cluster {
     /// The centre of power.
@@ -16,6 +16,8 @@ pub(super) struct Cluster {
     pub normal: DVec3,
     /// The largest distance of a unit normal from that mean.
     pub spread: f64,
+    /// The largest distance of the centre from a light's plane: zero for a flat cluster.
+    pub thickness: f64,
     /// Emitted from the fronts.
     pub power: f64,
     /// Whether any light emits from its back too.
@@ -35,9 +37,12 @@ impl Cluster {
         cluster.centre /= cluster.power;
         cluster.normal /= cluster.power;
         for (piece, _) in lights {
+            let normal = piece.normal();
             let distances = piece.corners().map(|corner| corner.distance(cluster.centre));
             cluster.radius = distances.into_iter().fold(cluster.radius, f64::max);
-            cluster.spread = cluster.spread.max(piece.normal().distance(cluster.normal));
+            cluster.spread = cluster.spread.max(normal.distance(cluster.normal));
+            cluster.thickness =
+                cluster.thickness.max(normal.dot(cluster.centre - piece.corner).abs());
         }
         cluster
     }

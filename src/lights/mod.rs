@@ -8,6 +8,7 @@ mod pack;
 mod patch;
 mod piece;
 mod polygon;
+mod split;
 mod tree;
 
 use crate::gpu::{GpuError, table};

@@ -2,12 +2,16 @@
 //!
 //! | Entries | Content |
 //! |---|---|
-//! | 1 | the root's link, the entry of the triangle map, the number of triangles |
+//! | 4 | the root's link, the entry of the triangle map, the number of triangles; padding |
 //! | 2 a node, but the root | centre, radius; mean normal and spread, power, link |
-//! | 5 a piece | corner, first width; side, last width; direction, margin; radiance, triangle; trail, pieces in the patch |
-//! | 1 for 4 triangles | the entry of the first piece of each triangle's patch, or zero |
+//! | 4 a piece | corner, first width; side, last width; direction, margin; radiance, triangle |
+//! | 1 a piece | its entry, the turns that lead to it, the number of pieces in its patch |
+//! | 1 for 4 triangles | the entry in the list above of the first piece of each triangle's patch, or zero |
 //!
-//! A negative power or margin means that the backs emit too.
+//! Sampling reads only sibling nodes and pieces, and each such read is one aligned 64-byte line.
+//!
+//! A negative power or margin means that the backs emit too. The power's lowest byte is the square
+//! root of the thickness over the radius, in 255ths.
 
 use glam::{DVec3, Vec3};
 
@@ -18,8 +22,9 @@ use super::tree::{Kind, Tree};
 
 type Entry = [u32; 4];
 
+const HEADER_ENTRIES: usize = 4;
 const NODE_ENTRIES: usize = 2;
-const PIECE_ENTRIES: usize = 5;
+const PIECE_ENTRIES: usize = 4;
 const LINK_IS_PIECE: u32 = 1;
 const LINK_SPLITS_Y: u32 = 2;
 const LINK_BITS: u32 = 2;
@@ -28,13 +33,16 @@ const MERGED: u32 = u32::MAX;
 const ROUNDING: f64 = 32.0 * f32::EPSILON as f64;
 
 pub(super) fn entries(tree: &Tree, patches: &[Patch], triangle_count: usize) -> Vec<Entry> {
-    let node_entry = |node: usize| 1 + (node - 1) * NODE_ENTRIES;
-    let mut end = node_entry(tree.nodes.len());
-    let mut patch_entries = Vec::with_capacity(patches.len());
+    let node_entry = |node: usize| HEADER_ENTRIES + (node - 1) * NODE_ENTRIES;
+    let mut piece_count = 0;
+    let mut first_pieces = Vec::with_capacity(patches.len());
     for patch in patches {
-        patch_entries.push(end);
-        end += patch.pieces.len() * PIECE_ENTRIES;
+        first_pieces.push(piece_count);
+        piece_count += patch.pieces.len();
     }
+    let piece_entry = |piece: usize| node_entry(tree.nodes.len()) + piece * PIECE_ENTRIES;
+    let route_entry = |piece: usize| piece_entry(piece_count) + piece;
+    let end = route_entry(piece_count);
     let mut entries = vec![Entry::default(); end + triangle_count.div_ceil(4)];
 
     let total_power = tree.nodes[0].cluster.power;
@@ -45,10 +53,11 @@ pub(super) fn entries(tree: &Tree, patches: &[Patch], triangle_count: usize) -> 
                 (node_entry(first_child) as u32) << LINK_BITS | axis
             }
             Kind::Leaf { patch, piece, trail } => {
-                let entry = patch_entries[patch] + piece * PIECE_ENTRIES;
-                let patch = &patches[patch];
-                let packed = pack_piece(&patch.pieces[piece], patch, trail);
-                entries[entry..][..PIECE_ENTRIES].copy_from_slice(&packed);
+                let (number, patch) = (first_pieces[patch] + piece, &patches[patch]);
+                let entry = piece_entry(number);
+                entries[entry..][..PIECE_ENTRIES]
+                    .copy_from_slice(&pack_piece(&patch.pieces[piece], patch));
+                entries[route_entry(number)] = [entry as u32, trail, patch.pieces.len() as u32, 0];
                 (entry as u32) << LINK_BITS | LINK_IS_PIECE
             }
         };
@@ -61,9 +70,9 @@ pub(super) fn entries(tree: &Tree, patches: &[Patch], triangle_count: usize) -> 
     }
 
     let triangle_map = entries[end..].as_flattened_mut();
-    for (patch, entry) in patches.iter().zip(patch_entries) {
+    for (patch, first_piece) in patches.iter().zip(first_pieces) {
         for &triangle in &patch.triangles {
-            triangle_map[triangle as usize] = entry as u32;
+            triangle_map[triangle as usize] = route_entry(first_piece) as u32;
         }
     }
     entries
@@ -73,15 +82,17 @@ fn pack_cluster(cluster: &Cluster, total_power: f64, link: u32) -> [Entry; NODE_
     let snorm = |x: f64| u32::from((x * 32767.0).round() as i16 as u16);
     let pair = |low: f64, high: f64| snorm(low) | snorm(high) << 16;
     // The bounds grow by what rounding can take from them.
-    let radius = cluster.radius + ROUNDING * cluster.centre.abs().max_element();
-    let spread = cluster.spread + 1e-4;
-    let power = signed((cluster.power / total_power).max(1e-20), cluster.emits_both_sides);
+    let rounding = ROUNDING * cluster.centre.abs().max_element();
+    let (radius, spread) = (cluster.radius + rounding, cluster.spread + 1e-4);
+    let thickness = (((cluster.thickness + rounding) / radius).sqrt() * 255.0).ceil() as u8;
+    let power = signed((cluster.power / total_power).max(1e-30), cluster.emits_both_sides) as f32;
     let DVec3 { x, y, z } = cluster.normal;
-    let rest = [pair(x, y), pair(z, spread / 2.0), (power as f32).to_bits(), link];
+    let rest =
+        [pair(x, y), pair(z, spread / 2.0), power.to_bits() & !255 | u32::from(thickness), link];
     [floats(cluster.centre, radius), rest]
 }
 
-fn pack_piece(piece: &Piece, patch: &Patch, trail: u32) -> [Entry; PIECE_ENTRIES] {
+fn pack_piece(piece: &Piece, patch: &Patch) -> [Entry; PIECE_ENTRIES] {
     let reach = piece.corners().into_iter().fold(DVec3::ZERO, |reach, c| reach.max(c.abs()));
     let rounding = ROUNDING * (reach.dot(piece.normal().abs()) + reach.max_element() / 8.0);
     let Vec3 { x, y, z } = patch.emission.radiance;
@@ -91,7 +102,6 @@ fn pack_piece(piece: &Piece, patch: &Patch, trail: u32) -> [Entry; PIECE_ENTRIES
         floats(piece.side, piece.widths[1]),
         floats(piece.direction, signed(patch.deviation + rounding, patch.emission.both_sides)),
         [x.to_bits(), y.to_bits(), z.to_bits(), triangle],
-        [trail, patch.pieces.len() as u32, 0, 0],
     ]
 }
 

@@ -5,7 +5,7 @@ use glam::{DVec2, DVec3};
 use super::piece::Piece;
 
 /// What counts as flat, straight or parallel, as a share of a polygon's size.
-const TOLERANCE: f64 = 2e-5;
+const TOLERANCE: f64 = 5e-5;
 /// How many edges are tried as the direction to cut along.
 const DIRECTIONS_TRIED: usize = 8;
 
@@ -46,7 +46,10 @@ impl Polygon {
     /// The polygon as few trapezoids, in sweep order.
     pub fn pieces(&self) -> Vec<Piece> {
         let mut edges: Vec<_> = self.edges().collect();
-        edges.sort_by(|a, b| b.length().total_cmp(&a.length()));
+        // Longest first. A slight bias in space settles ties the same way at any scale or position.
+        let bias = DVec2::from(self.axes.map(|axis| axis.dot(DVec3::new(3e-3, 2e-3, 1e-3))));
+        let rank = |edge: &DVec2| edge.length() + edge.dot(bias);
+        edges.sort_by(|a, b| rank(b).total_cmp(&rank(a)));
         let cuts = edges.iter().take(DIRECTIONS_TRIED).map(|edge| self.cut(edge.normalize()));
         cuts.min_by_key(Vec::len).unwrap_or_default()
     }

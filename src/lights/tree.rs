@@ -7,10 +7,10 @@ use glam::DVec3;
 
 use super::cluster::Cluster;
 use super::patch::Patch;
+use super::split::{self, Item};
 
 /// The turns to a piece must fit in a u32.
 const MAX_DEPTH: u32 = 32;
-const BINS: usize = 16;
 
 pub(super) struct Tree {
     /// The root comes first, and siblings are adjacent.
@@ -27,13 +27,6 @@ pub(super) struct Node {
 pub(super) enum Kind {
     Fork { first_child: usize, splits_y: bool },
     Leaf { patch: usize, piece: usize, trail: u32 },
-}
-
-/// A patch, summarised for sorting.
-struct Item {
-    patch: usize,
-    centre: DVec3,
-    bin: Bin,
 }
 
 /// The lights below a node. The pieces of a patch stay together, so that they stay in order.
@@ -53,17 +46,7 @@ struct Path {
 
 impl Tree {
     pub fn new(patches: &[Patch], spatial_order: bool) -> Self {
-        let item = |(index, patch): (usize, &Patch)| {
-            let cluster = Cluster::of(patch.pieces.iter().map(|piece| (piece, &patch.emission)));
-            let corners = || patch.pieces.iter().flat_map(|piece| piece.corners());
-            let bin = Bin {
-                min: corners().fold(DVec3::INFINITY, DVec3::min),
-                max: corners().fold(DVec3::NEG_INFINITY, DVec3::max),
-                power: cluster.power,
-            };
-            Item { patch: index, centre: cluster.centre, bin }
-        };
-        let mut items: Vec<_> = patches.iter().enumerate().map(item).collect();
+        let mut items = split::items(patches);
         let mut builder = Builder { patches, spatial_order, nodes: vec![None] };
         builder.build(0, Lights::Patches(&mut items), Path::default());
         Self { nodes: builder.nodes.into_iter().flatten().collect() }
@@ -122,22 +105,21 @@ impl Builder<'_> {
 
     /// Reorders the items. Returns how many go to the first child, and whether y chooses.
     fn split(&self, items: &mut [Item], path: &mut Path) -> (usize, bool) {
-        let middle = items.len() / 2;
         if !self.spatial_order {
-            return (middle, false);
+            return (items.len() / 2, false);
         }
-        let bounds = items.iter().fold(Bin::EMPTY, |all, item| all.union(item.bin));
-        let extent = bounds.max - bounds.min;
         // An uneven split is allowed while even ones from there on would still end in time.
         let most_pieces = items.iter().map(|item| self.patches[item.patch].pieces.len()).max();
         let levels = |count: usize| count.next_power_of_two().ilog2();
         let room = path.depth + levels(items.len()) + levels(most_pieces.unwrap_or(1)) < MAX_DEPTH;
-        let (axis, count) = room
-            .then(|| cheapest_split(items))
-            .flatten()
-            .unwrap_or((extent.max_position(), middle));
-        items.select_nth_unstable_by(count, |a, b| a.centre[axis].total_cmp(&b.centre[axis]));
-        (count, path.coordinate_for(axis, extent) == 1)
+        let (count, axis) = split::partition(items, !room);
+        let Some(axis) = axis else {
+            // Separate lights share no shadow edge to keep whole. What matters is that each gets
+            // its share of the samples, and that is most exact when one coordinate decides it all.
+            path.axes = [None; 2];
+            return (count, false);
+        };
+        (count, path.coordinate_for(axis, split::extent(items)) == 1)
     }
 }
 
@@ -153,53 +135,31 @@ impl Path {
     }
 }
 
-#[derive(Clone, Copy)]
-struct Bin {
-    min: DVec3,
-    max: DVec3,
-    power: f64,
-}
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::lights::LightTriangle;
+    use crate::lights::patch::{self, Emitter};
 
-impl Bin {
-    const EMPTY: Self = Self { min: DVec3::INFINITY, max: DVec3::NEG_INFINITY, power: 0.0 };
-
-    fn union(self, other: Self) -> Self {
-        let power = self.power + other.power;
-        Self { min: self.min.min(other.min), max: self.max.max(other.max), power }
-    }
-
-    /// Treating a cluster as one point goes wrong by its power times the square of its size.
-    fn cost(self) -> f64 {
-        self.power * self.min.distance_squared(self.max)
-    }
-}
-
-/// The axis to sort along and the size of the first part, or `None` if all centres coincide.
-fn cheapest_split(items: &[Item]) -> Option<(usize, usize)> {
-    let centres = || items.iter().map(|item| item.centre);
-    let low = centres().fold(DVec3::INFINITY, DVec3::min);
-    let extent = centres().fold(DVec3::NEG_INFINITY, DVec3::max) - low;
-    let mut best: Option<(f64, usize, usize)> = None;
-    for axis in (0..3).filter(|&axis| extent[axis] > 0.0) {
-        let mut bins = [(Bin::EMPTY, 0); BINS];
-        for item in items {
-            let position = (item.centre[axis] - low[axis]) / extent[axis] * BINS as f64;
-            let (bin, count) = &mut bins[(position as usize).min(BINS - 1)];
-            (*bin, *count) = (bin.union(item.bin), *count + 1);
-        }
-        let mut from = [Bin::EMPTY; BINS + 1];
-        for index in (0..BINS).rev() {
-            from[index] = from[index + 1].union(bins[index].0);
-        }
-        let (mut before, mut count) = (Bin::EMPTY, 0);
-        for (index, bin) in bins[..BINS - 1].iter().enumerate() {
-            (before, count) = (before.union(bin.0), count + bin.1);
-            let cost = before.cost() + from[index + 1].cost();
-            // The margin lets the first of two equal splits win, whatever the rounding.
-            if best.is_none_or(|(least, ..)| cost < least * (1.0 - 1e-4)) {
-                best = Some((cost, axis, count));
+    #[test]
+    fn every_trail_leads_to_its_leaf_however_uneven_the_lights() {
+        // Each is so much larger than the last that every split would peel off just one.
+        let step = |n: u32| {
+            let size = 3f32.powi(n as i32 - 25);
+            let corners = [[size, 0.0, 0.0], [2.0 * size, 0.0, 0.0], [size, size, 0.0]];
+            Emitter::new(n, &LightTriangle::new(corners, [1.0; 3]))
+        };
+        let tree = Tree::new(&patch::find(&Vec::from_iter((0..50).filter_map(step)), true), true);
+        let mut deepest = 0;
+        for (leaf, node) in tree.nodes.iter().enumerate() {
+            let Kind::Leaf { trail, .. } = node.kind else { continue };
+            let (mut index, mut depth) = (0, 0);
+            while let Kind::Fork { first_child, .. } = tree.nodes[index].kind {
+                (index, depth) = (first_child + (trail >> depth & 1) as usize, depth + 1);
             }
+            assert_eq!(index, leaf);
+            deepest = deepest.max(depth);
         }
+        assert_eq!((tree.nodes.len(), deepest), (99, MAX_DEPTH));
     }
-    best.map(|(_, axis, count)| (axis, count))
 }

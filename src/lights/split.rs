@@ -1,0 +1,126 @@
+//! Divides a group of lights in two, so that each half can best be taken for a single light.
+
+use std::collections::HashMap;
+
+use glam::{DVec3, DVec4};
+
+use super::cluster::Cluster;
+use super::patch::Patch;
+
+const BINS: usize = 16;
+/// The sort key after the three axes of space. No plane can part a lamp from the sky around it.
+const BY_RADIANCE: usize = 3;
+/// Halves this far apart, as a share of their extent, are separate lights.
+const GAP: f64 = 0.05;
+
+/// A patch, summarised for sorting.
+pub(super) struct Item {
+    pub patch: usize,
+    /// Its centre, and the logarithm of its radiance.
+    keys: DVec4,
+    bin: Bin,
+}
+
+#[derive(Clone, Copy)]
+struct Bin {
+    min: DVec3,
+    max: DVec3,
+    weight: f64,
+}
+
+impl Bin {
+    const EMPTY: Self = Self { min: DVec3::INFINITY, max: DVec3::NEG_INFINITY, weight: 0.0 };
+
+    fn around(items: &[Item]) -> Self {
+        items.iter().fold(Self::EMPTY, |all, item| all.union(item.bin))
+    }
+
+    fn union(self, other: Self) -> Self {
+        let weight = self.weight + other.weight;
+        Self { min: self.min.min(other.min), max: self.max.max(other.max), weight }
+    }
+
+    /// Treating a cluster as one point goes wrong by the square of its size.
+    fn cost(self) -> f64 {
+        self.weight * self.min.distance_squared(self.max)
+    }
+}
+
+/// Far from the lights, each matters by its power. Near one, it matters by its radiance, however
+/// small it is. So a patch weighs its share of the power plus its share of the radiance, where all
+/// patches of one colour count as one light.
+pub(super) fn items(patches: &[Patch]) -> Vec<Item> {
+    let cluster = |patch: &Patch| Cluster::of(patch.pieces.iter().map(|p| (p, &patch.emission)));
+    let clusters: Vec<_> = patches.iter().map(cluster).collect();
+    let colour = |patch: &Patch| patch.emission.radiance.to_array().map(f32::to_bits);
+    let radiance = |patch: &Patch| patch.emission.radiance.as_dvec3().element_sum();
+
+    let mut colour_powers = HashMap::new();
+    let (mut total_power, mut total_radiance) = (0.0, 0.0);
+    for (patch, cluster) in patches.iter().zip(&clusters) {
+        total_power += cluster.power;
+        *colour_powers.entry(colour(patch)).or_insert_with(|| {
+            total_radiance += radiance(patch);
+            0.0
+        }) += cluster.power;
+    }
+
+    let item = |(index, (patch, cluster)): (usize, (&Patch, &Cluster))| {
+        let corners = || patch.pieces.iter().flat_map(|piece| piece.corners());
+        let of_colour = cluster.power / colour_powers[&colour(patch)];
+        let bin = Bin {
+            min: corners().fold(DVec3::INFINITY, DVec3::min),
+            max: corners().fold(DVec3::NEG_INFINITY, DVec3::max),
+            weight: cluster.power / total_power + of_colour * radiance(patch) / total_radiance,
+        };
+        Item { patch: index, keys: cluster.centre.extend(radiance(patch).ln()), bin }
+    };
+    patches.iter().zip(&clusters).enumerate().map(item).collect()
+}
+
+pub(super) fn extent(items: &[Item]) -> DVec3 {
+    let bounds = Bin::around(items);
+    bounds.max - bounds.min
+}
+
+/// Reorders two or more items. Returns how many make the first half, and the axis of space along
+/// which the halves adjoin, or `None` if they are separate lights.
+pub(super) fn partition(items: &mut [Item], evenly: bool) -> (usize, Option<usize>) {
+    let extent = extent(items);
+    let cheapest = if evenly { None } else { cheapest_split(items) };
+    let (key, count) = cheapest.unwrap_or((extent.max_position(), items.len() / 2));
+    items.select_nth_unstable_by(count, |a, b| a.keys[key].total_cmp(&b.keys[key]));
+    let [first, second] = [&items[..count], &items[count..]].map(Bin::around);
+    let adjoin = key != BY_RADIANCE && second.min[key] - first.max[key] <= GAP * extent[key];
+    (count, adjoin.then_some(key))
+}
+
+/// The key to sort by and the size of the first half, or `None` if all keys are equal.
+fn cheapest_split(items: &[Item]) -> Option<(usize, usize)> {
+    let keys = || items.iter().map(|item| item.keys);
+    let low = keys().fold(DVec4::INFINITY, DVec4::min);
+    let range = keys().fold(DVec4::NEG_INFINITY, DVec4::max) - low;
+    let mut best: Option<(f64, usize, usize)> = None;
+    for key in (0..=BY_RADIANCE).filter(|&key| range[key] > 0.0) {
+        let mut bins = [(Bin::EMPTY, 0); BINS];
+        for item in items {
+            let position = (item.keys[key] - low[key]) / range[key] * BINS as f64;
+            let (bin, count) = &mut bins[(position as usize).min(BINS - 1)];
+            (*bin, *count) = (bin.union(item.bin), *count + 1);
+        }
+        let mut from = [Bin::EMPTY; BINS + 1];
+        for index in (0..BINS).rev() {
+            from[index] = from[index + 1].union(bins[index].0);
+        }
+        let (mut before, mut count) = (Bin::EMPTY, 0);
+        for (index, bin) in bins[..BINS - 1].iter().enumerate() {
+            (before, count) = (before.union(bin.0), count + bin.1);
+            let cost = before.cost() + from[index + 1].cost();
+            // The margin lets the first of two equal splits win, whatever the rounding.
+            if best.is_none_or(|(least, ..)| cost < least * (1.0 - 1e-4)) {
+                best = Some((cost, key, count));
+            }
+        }
+    }
+    best.map(|(_, key, count)| (key, count))
+}
