@@ -32,7 +32,7 @@ pub enum RenderError {
     Gpu(#[from] GpuError),
     /// The driver ends the shader before even one path is complete.
     #[error(
-        "the GPU driver stops the shader before one path is complete; use fewer bounces, or the CPU"
+        "the GPU driver stops the shader before one path is complete, so this scene needs the CPU"
     )]
     CutShort,
     /// The scene's radiances are too large to add up in f32.

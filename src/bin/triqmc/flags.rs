@@ -103,22 +103,28 @@ pub struct OpenDevice {
 }
 
 impl OpenDevice {
-    pub fn renderer(&self, scene: Scene) -> Result<Renderer> {
-        let scene = Arc::new(scene);
+    pub fn renderer(&self, scene: impl Into<Arc<Scene>>) -> Result<Renderer> {
+        let scene = scene.into();
         match self.gpu.as_ref().map(|gpu| Renderer::gpu(gpu, Arc::clone(&scene))) {
             None => Ok(Renderer::cpu(scene)),
-            Some(Err(RenderError::Gpu(error @ GpuError::TooLarge { .. })))
-                if self.may_fall_back =>
-            {
-                warn_of_fallback(&error);
-                Ok(Renderer::cpu(scene))
-            }
+            Some(Err(error)) if self.falls_back_on(&error) => Ok(Renderer::cpu(scene)),
             Some(renderer) => Ok(renderer?),
         }
     }
+
+    /// Whether to go on with the CPU after this error, and if so says why. `auto` does so for a
+    /// scene that is beyond the adapter, and not for an adapter that has failed.
+    pub fn falls_back_on(&self, error: &RenderError) -> bool {
+        let is_limit =
+            matches!(error, RenderError::CutShort | RenderError::Gpu(GpuError::TooLarge { .. }));
+        if is_limit && self.may_fall_back {
+            warn_of_fallback(error);
+        }
+        is_limit && self.may_fall_back
+    }
 }
 
-fn warn_of_fallback(error: &GpuError) {
+fn warn_of_fallback(error: &impl std::fmt::Display) {
     eprintln!("warning: rendering on the CPU, because {error}");
 }
 

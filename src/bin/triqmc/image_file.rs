@@ -9,7 +9,7 @@ use crate::{Result, wrong_call};
 
 pub struct ImageFile {
     file: OutputFile,
-    is_exr: bool,
+    pub is_exr: bool,
 }
 
 impl ImageFile {

@@ -33,10 +33,10 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
-    Render(Box<render::Args>),
-    Compare(Box<compare::Args>),
+    Render(render::Args),
+    Compare(compare::Args),
     #[cfg(feature = "viewer")]
-    View(Box<view::Args>),
+    View(view::Args),
     /// Check this machine's GPU against the CPU reference
     Verify,
     /// Print a set of points on the triangle as CSV, or draw it
@@ -57,10 +57,10 @@ fn wrong_call(message: impl std::fmt::Display) -> Failure {
 fn run(command: Option<Command>) -> Result<()> {
     match command {
         None => render::run(render::Args::parse_from(["render"])),
-        Some(Command::Render(args)) => render::run(*args),
-        Some(Command::Compare(args)) => compare::run(*args),
+        Some(Command::Render(args)) => render::run(args),
+        Some(Command::Compare(args)) => compare::run(args),
         #[cfg(feature = "viewer")]
-        Some(Command::View(args)) => view::run(*args),
+        Some(Command::View(args)) => view::run(args),
         Some(Command::Verify) => verify::run(),
         Some(Command::Points(args)) => points::run(args),
         Some(Command::Discrepancy(args)) => discrepancy::run(args),
@@ -69,7 +69,19 @@ fn run(command: Option<Command>) -> Result<()> {
     }
 }
 
+/// With no desktop session, Mesa's device-selection layer prints an error that means nothing.
+fn silence_mesa_when_headless() {
+    let is_set = |name| std::env::var_os(name).is_some();
+    let needs_layer =
+        ["XDG_RUNTIME_DIR", "MESA_VK_DEVICE_SELECT", "DRI_PRIME"].into_iter().any(is_set);
+    if cfg!(target_os = "linux") && !needs_layer {
+        // SAFETY: `main` calls this first, when there is no other thread to read the environment.
+        unsafe { std::env::set_var("NODEVICE_SELECT", "1") };
+    }
+}
+
 fn main() -> ExitCode {
+    silence_mesa_when_headless();
     let Err(failure) = run(Cli::parse().command) else {
         return ExitCode::SUCCESS;
     };

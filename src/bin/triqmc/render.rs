@@ -1,11 +1,12 @@
 //! `triqmc render`: one image of a scene.
 
 use std::path::PathBuf;
+use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Instant;
 
 use indicatif::{ProgressBar, ProgressStyle};
-use triqmc::render::{Render, RenderOptions};
+use triqmc::render::{Image, Render, RenderError, RenderOptions, Renderer};
 use triqmc::sampler::Sampler;
 
 use crate::flags::{RendererArgs, parse_exposure, parse_size, sampler_parser};
@@ -52,18 +53,30 @@ pub fn run(args: Args) -> Result<()> {
     let LoadedScene { scene, camera, name } =
         args.scene.load(f64::from(width) / f64::from(height))?;
 
-    let triangles = scene.triangle_count();
-    let renderer = device.renderer(scene)?;
-    eprintln!("Rendering {name}, {triangles} triangles, on {}", renderer.device_name());
-    let mut render = renderer.start(&camera, &options)?;
-    let start = Instant::now();
-    refine_until_interrupted(&mut render)?;
-    let seconds = start.elapsed().as_secs_f64();
+    let scene = Arc::new(scene);
+    let renderer = device.renderer(Arc::clone(&scene))?;
+    catch_interrupts()?;
+    let render_on = |renderer: Renderer| {
+        let triangles = scene.triangle_count();
+        eprintln!("Rendering {name}, {triangles} triangles, on {}", renderer.device_name());
+        refine_until_interrupted(renderer.start(&camera, &options)?)
+    };
+    let (render, seconds) = match render_on(renderer) {
+        Err(error) if device.falls_back_on(&error) => render_on(Renderer::cpu(Arc::clone(&scene))),
+        result => result,
+    }?;
+    REFINING.store(false, Ordering::Relaxed);
 
     let image = render.image()?;
     file.write(&image, args.exposure)?;
-    if image.pixels().iter().all(|pixel| *pixel == [0.0; 3]) {
-        eprintln!("warning: the image is black: the camera sees no light and no lit surface");
+    match stops_too_dark(&image, args.exposure) {
+        None => {
+            eprintln!("warning: the image is black: the camera sees no light and no lit surface")
+        }
+        Some(stops) if stops >= 3.0 && !file.is_exr => {
+            eprintln!("The image is dark: try --exposure {}", args.exposure + stops.round());
+        }
+        Some(_) => (),
     }
     let (path, samples) = (args.output.display(), render.samples());
     output::print(|out| {
@@ -79,25 +92,37 @@ pub fn run(args: Args) -> Result<()> {
     Ok(())
 }
 
-/// A first Ctrl-C stops as soon as every pixel has a sample. A second one quits at once.
-fn refine_until_interrupted(render: &mut Render) -> Result<()> {
-    static INTERRUPTED: AtomicBool = AtomicBool::new(false);
-    static REFINING: AtomicBool = AtomicBool::new(true);
-    ctrlc::set_handler(|| {
-        // Not while the image is being written, which would lose it.
+/// How far the brighter lit pixels are below mid-grey, or `None` if no pixel is lit.
+fn stops_too_dark(image: &Image, exposure: f32) -> Option<f32> {
+    let brightness = image.pixels().iter().map(|&[r, g, b]| r.max(g).max(b));
+    let mut lit: Vec<_> = brightness.filter(|&value| value > 0.0).collect();
+    let upper_quartile = lit.len().checked_sub(1)? * 3 / 4;
+    let (_, typical, _) = lit.select_nth_unstable_by(upper_quartile, f32::total_cmp);
+    Some((0.25 / *typical).log2() - exposure)
+}
+
+static INTERRUPTED: AtomicBool = AtomicBool::new(false);
+static REFINING: AtomicBool = AtomicBool::new(true);
+
+/// A first Ctrl-C stops the render as soon as every pixel has a sample. A second one quits at once,
+/// unless the image is already being written.
+fn catch_interrupts() -> Result<()> {
+    Ok(ctrlc::set_handler(|| {
         if INTERRUPTED.swap(true, Ordering::Relaxed) && REFINING.load(Ordering::Relaxed) {
             std::process::exit(130);
         }
-    })?;
+    })?)
+}
 
+/// Returns the render, and the seconds that its samples took.
+fn refine_until_interrupted(mut render: Render) -> std::result::Result<(Render, f64), RenderError> {
     const STEPS: u64 = 10_000;
-    let style = ProgressStyle::with_template("{wide_bar} {percent:>3}%, {eta} left")?;
-    let bar = ProgressBar::new(STEPS).with_style(style);
+    let style = ProgressStyle::with_template("{wide_bar} {percent:>3}%, {eta} left");
+    let bar = ProgressBar::new(STEPS).with_style(style.expect("the template is valid"));
+    let start = Instant::now();
     while !(render.is_done() || INTERRUPTED.load(Ordering::Relaxed) && render.samples() > 0) {
         render.step()?;
         bar.set_position((render.progress() * STEPS as f64) as u64);
     }
-    REFINING.store(false, Ordering::Relaxed);
-    bar.finish_and_clear();
-    Ok(())
+    Ok((render, start.elapsed().as_secs_f64()))
 }

@@ -15,34 +15,34 @@ use crate::scene::CameraRays;
 /// The twin of `Job` in `bindings.wgsl`.
 #[repr(C)]
 #[derive(Clone, Copy, Default, Pod, Zeroable)]
-pub(super) struct Job {
-    pub ray_origins: [[f32; 4]; 3],
-    pub ray_directions: [[f32; 4]; 3],
-    pub image_size: [u32; 2],
-    pub film_step: [u32; 2],
-    pub band_top: u32,
-    pub row_length: u32,
-    pub tiles_across: u32,
-    pub tiles_in_band: u32,
-    pub tile_stride: u32,
-    pub first_tile: u32,
-    pub sample_goal: u32,
-    pub sample_count: u32,
-    pub sample_stride: u32,
-    pub packet_size: u32,
-    pub seed: u32,
-    pub bounces: u32,
-    pub node_count: u32,
-    pub padding: [u32; 3],
+struct Job {
+    ray_origins: [[f32; 4]; 3],
+    ray_directions: [[f32; 4]; 3],
+    image_size: [u32; 2],
+    film_step: [u32; 2],
+    band_top: u32,
+    row_length: u32,
+    tiles_across: u32,
+    tiles_in_band: u32,
+    tile_stride: u32,
+    first_tile: u32,
+    sample_goal: u32,
+    sample_count: u32,
+    sample_stride: u32,
+    packet_size: u32,
+    seed: u32,
+    bounces: u32,
+    node_count: u32,
+    padding: [u32; 3],
 }
 
 /// The twin of `Tally` in `bindings.wgsl`.
 #[repr(C)]
 #[derive(Clone, Copy, Pod, Zeroable)]
-pub(super) struct Tally {
-    pub shadow_rays: u32,
-    pub finished: u32,
-    pub advanced: u32,
+struct Tally {
+    shadow_rays: u32,
+    finished: u32,
+    advanced: u32,
 }
 
 pub(in crate::render) struct GpuFilm {
@@ -200,5 +200,46 @@ impl Film for GpuFilm {
                 );
             }
         });
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::mem::offset_of;
+
+    use super::*;
+
+    /// Each member's name and offset, and then the structure's size.
+    fn layout_in_wgsl(name: &str) -> Vec<(String, usize)> {
+        let bindings = include_str!("../../../shaders/render/bindings.wgsl");
+        let module =
+            naga::front::wgsl::parse_str(&format!("const TRIANGLE_ENTRIES = 4u;{bindings}"))
+                .unwrap();
+        let (_, found) =
+            module.types.iter().find(|(_, ty)| ty.name.as_deref() == Some(name)).unwrap();
+        let naga::TypeInner::Struct { members, span } = &found.inner else { panic!("{name}") };
+        let members =
+            members.iter().map(|member| (member.name.clone().unwrap(), member.offset as usize));
+        members.chain([(name.to_owned(), *span as usize)]).collect()
+    }
+
+    macro_rules! assert_same_layout {
+        ($name:ident: $($field:ident)*) => {
+            let layout = [
+                $((stringify!($field).to_owned(), offset_of!($name, $field)),)*
+                (stringify!($name).to_owned(), size_of::<$name>()),
+            ];
+            assert_eq!(layout_in_wgsl(stringify!($name)), layout);
+        };
+    }
+
+    #[test]
+    fn rust_and_wgsl_agree_on_every_offset() {
+        assert_same_layout!(Tally: shadow_rays finished advanced);
+        assert_same_layout!(Job:
+            ray_origins ray_directions image_size film_step band_top row_length tiles_across
+            tiles_in_band tile_stride first_tile sample_goal sample_count sample_stride packet_size
+            seed bounces node_count
+        );
     }
 }

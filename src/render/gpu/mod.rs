@@ -5,7 +5,7 @@ mod film;
 mod pipeline;
 mod records;
 
-use std::collections::HashMap;
+use std::collections::hash_map::{Entry, HashMap};
 use std::sync::{Arc, Mutex, PoisonError};
 
 pub(super) use film::GpuFilm;
@@ -71,12 +71,13 @@ impl GpuScene {
         let (device, queue) = (self.gpu.device(), self.gpu.queue());
         let mut cache = self.cache.lock().unwrap_or_else(PoisonError::into_inner);
         let light_options = options.light_options();
-        if !cache.lights.contains_key(&light_options) {
-            let triangles = emitters::light_triangles(&self.scene, &self.order);
-            let lights = MeshLights::new(device, queue, triangles, light_options)?;
-            cache.lights.insert(light_options, lights);
-        }
-        let lights = cache.lights[&light_options].clone();
+        let lights = match cache.lights.entry(light_options) {
+            Entry::Occupied(lights) => lights.get().clone(),
+            Entry::Vacant(slot) => {
+                let triangles = emitters::light_triangles(&self.scene, &self.order);
+                slot.insert(MeshLights::new(device, queue, triangles, light_options)?).clone()
+            }
+        };
 
         let packet = self.features.packet(options, device.adapter_info().device_type);
         let source = self.features.source(options, packet, &lights);
