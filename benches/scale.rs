@@ -1,0 +1,173 @@
+//! How time and memory grow with a scene's size: `cargo bench --bench scale`.
+
+use std::error::Error;
+use std::f32::consts::{PI, TAU};
+use std::fs::{self, File};
+use std::io::{self, BufWriter, Write};
+use std::path::{Path, PathBuf};
+use std::time::Instant;
+
+use glam::{Vec2, Vec3};
+use triqmc::gpu::Gpu;
+use triqmc::render::{Render, RenderOptions, Renderer};
+use triqmc::scene::{Camera, LoadOptions, Scene};
+
+type Result<T> = std::result::Result<T, Box<dyn Error>>;
+
+/// Rolling hills under a cloud of round lamps.
+#[derive(Clone, Copy)]
+struct Landscape {
+    /// Each is a number of quads across and along.
+    hills: [u32; 2],
+    lamp: [u32; 2],
+    lamps: u32,
+}
+
+impl Landscape {
+    fn emissive_triangles(self) -> u32 {
+        2 * self.lamps * self.lamp[0] * self.lamp[1]
+    }
+
+    fn triangles(self) -> u32 {
+        2 * self.hills[0] * self.hills[1] + self.emissive_triangles()
+    }
+
+    fn write(self, folder: &Path) -> io::Result<PathBuf> {
+        fs::write(
+            folder.join("scene.mtl"),
+            "newmtl hills\nKd 0.6 0.6 0.5\nnewmtl lamp\nKd 0 0 0\nKe 9 8 6\n",
+        )?;
+        let path = folder.join("scene.obj");
+        let mut obj = BufWriter::new(File::create(&path)?);
+        writeln!(obj, "mtllib scene.mtl\nusemtl hills")?;
+        write_grid(&mut obj, self.hills, |u, v| {
+            Vec3::new(20.0 * v - 10.0, 0.6 * (17.0 * u).sin() * (23.0 * v).sin(), 20.0 * u - 10.0)
+        })?;
+        writeln!(obj, "usemtl lamp")?;
+        let radius = 1.5 / (self.lamps as f32).sqrt();
+        for lamp in 0..self.lamps {
+            let along = (lamp as f32 + 0.5) / self.lamps as f32;
+            let Vec2 { x, y: z } = Vec2::from_angle(2.4 * lamp as f32) * 8.0 * along.sqrt();
+            let centre = Vec3::new(x, 2.5 + (lamp as f32).sin(), z);
+            write_grid(&mut obj, self.lamp, |u, v| {
+                // Open at the poles, and twisted so that no two triangles lie in one plane.
+                let (sin, cos) = (PI * (0.02 + 0.96 * v)).sin_cos();
+                let around = Vec2::from_angle(TAU * u + v) * sin;
+                centre + radius * Vec3::new(around.x, cos, around.y)
+            })?;
+        }
+        obj.flush()?;
+        Ok(path)
+    }
+}
+
+fn write_grid(
+    obj: &mut impl Write,
+    [across, along]: [u32; 2],
+    surface: impl Fn(f32, f32) -> Vec3,
+) -> io::Result<()> {
+    let row = i64::from(across) + 1;
+    for j in 0..=along {
+        for i in 0..=across {
+            let Vec3 { x, y, z } = surface(i as f32 / across as f32, j as f32 / along as f32);
+            writeln!(obj, "v {x} {y} {z}")?;
+            if i > 0 && j > 0 {
+                writeln!(obj, "f {} {} -1\nf {0} -1 -2", -row - 2, -row - 1)?;
+            }
+        }
+    }
+    Ok(())
+}
+
+fn options(side: u32, spp: u32) -> RenderOptions {
+    let mut options = RenderOptions::default();
+    (options.size, options.spp, options.bounces) = ([side; 2], spp, 0);
+    options
+}
+
+fn start(renderer: &Renderer, options: &RenderOptions) -> Result<Render> {
+    Ok(renderer.start(&Camera::new([0.0, 7.0, 13.0], [0.0, 0.0, 1.0]), options)?)
+}
+
+/// Reads the file, and builds and uploads the BVH and the lights. Returns the seconds too.
+fn prepare(gpu: &Gpu, landscape: Landscape) -> Result<(Renderer, f64)> {
+    let folder = tempfile::tempdir()?;
+    let path = landscape.write(folder.path())?;
+    let began = Instant::now();
+    let scene = Scene::load(path, &LoadOptions::default())?;
+    assert_eq!(scene.triangle_count(), landscape.triangles() as usize);
+    let renderer = Renderer::gpu(gpu, scene)?;
+    start(&renderer, &options(1, 1))?;
+    Ok((renderer, began.elapsed().as_secs_f64()))
+}
+
+fn seconds_to_render(renderer: &Renderer, options: &RenderOptions) -> Result<f64> {
+    let mut render = start(renderer, options)?;
+    let began = Instant::now();
+    while !render.is_done() {
+        render.step()?;
+    }
+    let seconds = began.elapsed().as_secs_f64();
+    assert!(render.image()?.pixels().iter().any(|pixel| pixel[0] > 0.0 && pixel[0] < 1.0));
+    Ok(seconds)
+}
+
+/// The process's peak, which on a software adapter includes the device's memory. Linux only.
+fn peak_memory() -> Option<String> {
+    let status = fs::read_to_string("/proc/self/status").ok()?;
+    let line = status.lines().find_map(|line| line.strip_prefix("VmHWM:"))?;
+    let kibibytes: u64 = line.split_whitespace().next()?.parse().ok()?;
+    Some(format!("{} MiB", kibibytes / 1024))
+}
+
+fn scene_size(gpu: &Gpu) -> Result<()> {
+    // Fills the driver's shader cache, so that compiling counts for neither size.
+    prepare(gpu, Landscape { hills: [2, 2], lamp: [4, 4], lamps: 2 })?;
+    println!("Triangles  Emissive  Load and build  Ratio  512x512, 16 spp  Peak memory");
+    let mut first = None;
+    for (hills, lamps) in [([225, 200], 10), ([750, 600], 100)] {
+        let landscape = Landscape { hills, lamp: [25, 20], lamps };
+        let (renderer, seconds) = prepare(gpu, landscape)?;
+        println!(
+            "{:>9}  {:>8}  {seconds:>12.2} s  {:>5.1}  {:>13.2} s  {:>11}",
+            landscape.triangles(),
+            landscape.emissive_triangles(),
+            seconds / *first.get_or_insert(seconds),
+            seconds_to_render(&renderer, &options(512, 16))?,
+            peak_memory().unwrap_or("unknown".into()),
+        );
+    }
+    Ok(())
+}
+
+fn light_count(gpu: &Gpu) -> Result<()> {
+    const ROUNDS: usize = 5;
+    let options = options(128, 32);
+    let mut renderers = Vec::new();
+    for (lamp, lamps) in [([10, 5], 10), ([100, 50], 10), ([25, 20], 100), ([10, 5], 1000)] {
+        let landscape = Landscape { hills: [50, 50], lamp, lamps };
+        renderers.push((landscape, prepare(gpu, landscape)?.0, f64::INFINITY));
+    }
+    // They take turns, and each keeps its best run.
+    for _ in 0..ROUNDS {
+        for (_, renderer, best) in &mut renderers {
+            *best = best.min(seconds_to_render(renderer, &options)?);
+        }
+    }
+    println!("\nEmissive  Lamps  Time a sample  Ratio");
+    for (landscape, _, seconds) in &renderers {
+        let nanoseconds =
+            seconds * 1e9 / f64::from(options.size[0] * options.size[1] * options.spp);
+        let (triangles, lamps, ratio) =
+            (landscape.emissive_triangles(), landscape.lamps, seconds / renderers[0].2);
+        println!("{triangles:>8}  {lamps:>5}  {nanoseconds:>10.0} ns  {ratio:>5.2}");
+    }
+    Ok(())
+}
+
+fn main() -> Result<()> {
+    let gpu = Gpu::new()?;
+    println!("Adapter: {}\n", gpu.name());
+    scene_size(&gpu)?;
+    light_count(&gpu)
+}

@@ -1,0 +1,118 @@
+//! A host of the mesh-light sampler, on a device with WebGPU's default limits.
+
+use std::sync::{LazyLock, OnceLock};
+
+use bytemuck::{Pod, Zeroable};
+use glam::Vec3;
+use triqmc::gpu::Gpu;
+use triqmc::lights::{LightOptions, LightTriangle, MeshLights};
+use triqmc::sampler::Sampler;
+use wgpu::util::DeviceExt;
+
+pub static GPU: LazyLock<Gpu> = LazyLock::new(|| {
+    let instance =
+        wgpu::Instance::new(wgpu::InstanceDescriptor::new_without_display_handle_from_env());
+    let adapter = pollster::block_on(instance.request_adapter(&Default::default())).unwrap();
+    let (device, queue) = pollster::block_on(adapter.request_device(&Default::default())).unwrap();
+    Gpu::from_device(device, queue)
+});
+
+#[repr(C)]
+#[derive(Clone, Copy, Debug, Default, Pod, Zeroable)]
+pub struct Query {
+    pub position: Vec3,
+    pub triangle: u32,
+    pub normal: Vec3,
+    pub u_x: f32,
+    pub hit: Vec3,
+    pub u_y: f32,
+}
+
+#[repr(C)]
+#[derive(Clone, Copy, Debug, Pod, Zeroable)]
+pub struct Answer {
+    pub position: Vec3,
+    pub pdf_area: f32,
+    pub normal: Vec3,
+    pub pdf_solid_angle: f32,
+    pub radiance: Vec3,
+    pub triangle: u32,
+    pub weights: Vec3,
+    pub hit_pdf_solid_angle: f32,
+}
+
+pub struct Probe {
+    lights: MeshLights,
+    pipeline: &'static wgpu::ComputePipeline,
+}
+
+impl Probe {
+    pub fn new(triangles: &[LightTriangle], options: LightOptions) -> Self {
+        // One for each choice of the options that change the shader: it serves any mesh.
+        static PIPELINES: [OnceLock<wgpu::ComputePipeline>; 8] = [const { OnceLock::new() }; 8];
+        let switches = [options.weigh_lights, options.solid_angle, options.low_distortion_map];
+        let variant = switches.iter().fold(0, |bits, &on| 2 * bits + usize::from(on));
+
+        let lights =
+            MeshLights::new(GPU.device(), GPU.queue(), triangles.to_vec(), options).unwrap();
+        let pipeline = PIPELINES[variant].get_or_init(|| {
+            let source =
+                wgpu::ShaderSource::Wgsl((lights.wgsl(1, 5) + include_str!("probe.wgsl")).into());
+            GPU.device().create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
+                label: None,
+                layout: None,
+                module: &GPU
+                    .device()
+                    .create_shader_module(wgpu::ShaderModuleDescriptor { label: None, source }),
+                entry_point: None,
+                compilation_options: Default::default(),
+                cache: None,
+            })
+        });
+        Self { lights, pipeline }
+    }
+
+    /// A set of `count` golden points for one receiver.
+    pub fn sample(&self, position: Vec3, normal: Vec3, count: u32, seed: u32) -> Vec<Answer> {
+        let query = |index| {
+            let [u_x, u_y] = Sampler::Golden.square_point(index, count, seed);
+            Query { position, normal, u_x, u_y, ..Query::default() }
+        };
+        self.ask(&Vec::from_iter((0..count).map(query)))
+    }
+
+    pub fn ask(&self, queries: &[Query]) -> Vec<Answer> {
+        let buffer = |contents| {
+            let usage = wgpu::BufferUsages::STORAGE | wgpu::BufferUsages::COPY_SRC;
+            GPU.device().create_buffer_init(&wgpu::util::BufferInitDescriptor {
+                label: None,
+                contents,
+                usage,
+            })
+        };
+        let blank = vec![Answer::zeroed(); queries.len()];
+        let (input, output) =
+            (buffer(bytemuck::cast_slice(queries)), buffer(bytemuck::cast_slice(&blank)));
+        let entry = |binding, resource| wgpu::BindGroupEntry { binding, resource };
+        let groups = [
+            vec![entry(0, input.as_entire_binding()), entry(1, output.as_entire_binding())],
+            vec![entry(5, self.lights.binding())],
+        ];
+        let mut encoder = GPU.device().create_command_encoder(&Default::default());
+        let mut pass = encoder.begin_compute_pass(&Default::default());
+        pass.set_pipeline(self.pipeline);
+        for (index, entries) in (0..).zip(&groups) {
+            let layout = &self.pipeline.get_bind_group_layout(index);
+            let group = GPU.device().create_bind_group(&wgpu::BindGroupDescriptor {
+                label: None,
+                layout,
+                entries,
+            });
+            pass.set_bind_group(index, &group, &[]);
+        }
+        pass.dispatch_workgroups(queries.len().div_ceil(64) as u32, 1, 1);
+        drop(pass);
+        GPU.queue().submit([encoder.finish()]);
+        GPU.read(&output).unwrap()
+    }
+}

@@ -1,0 +1,65 @@
+//! What the samplers are for: less error, and error that is harder to see.
+
+use glam::DVec3;
+use triqmc::render::Image;
+use triqmc::sampler::Sampler;
+
+use crate::stage::{colors, looking_down_at, options, rms_difference, shadow_scene};
+
+#[test]
+fn every_sampler_beats_random_points() {
+    let (stage, camera) = shadow_scene(|point| point);
+    for renderer in stage.on_both() {
+        let error = |sampler| {
+            let mut options = options(32, 64);
+            options.sampler = sampler;
+            let first = renderer.render(&camera, &options).unwrap();
+            options.seed = 1;
+            rms_difference(&first, &renderer.render(&camera, &options).unwrap())
+        };
+        let random = error(Sampler::Random);
+        for &sampler in Sampler::ALL.iter().filter(|&&sampler| sampler != Sampler::Random) {
+            assert!(
+                error(sampler) < 0.75 * random,
+                "{sampler}: {} against {random}",
+                error(sampler)
+            );
+        }
+    }
+}
+
+/// The variance of the means of 4x4 blocks, relative to what independent pixels would give.
+fn low_frequency_share(image: &Image) -> f64 {
+    let side = image.size()[0] as usize;
+    let variance = |values: &[f64]| {
+        let mean = values.iter().sum::<f64>() / values.len() as f64;
+        values.iter().map(|value| (value - mean).powi(2)).sum::<f64>() / values.len() as f64
+    };
+    let pixels = Vec::from_iter(colors(image).map(|color| color.x));
+    let mut blocks = vec![0.0; pixels.len() / 16];
+    for (index, pixel) in pixels.iter().enumerate() {
+        blocks[index / side / 4 * (side / 4) + index % side / 4] += pixel / 16.0;
+    }
+    16.0 * variance(&blocks) / variance(&pixels)
+}
+
+#[test]
+fn the_error_in_a_penumbra_is_blue() {
+    let (stage, _) = shadow_scene(|point| point);
+    let camera = looking_down_at(DVec3::new(-0.25, 0.0, 0.0));
+    let [gpu, cpu] = stage.on_both();
+    let on_cpu = [Sampler::Sobol, Sampler::Vdc].map(|sampler| (&cpu, sampler));
+    for (renderer, sampler) in on_cpu.into_iter().chain([(&gpu, Sampler::Golden)]) {
+        for spp in [1, 3, 4] {
+            let mut options = options(128, spp);
+            options.sampler = sampler;
+            let blue = low_frequency_share(&renderer.render(&camera, &options).unwrap());
+            options.blue_noise = false;
+            let white = low_frequency_share(&renderer.render(&camera, &options).unwrap());
+            assert!(
+                blue < if spp == 3 { 1.1 } else { 0.6 } && (white - 1.0).abs() < 0.2,
+                "{sampler}, {spp}: {blue} and {white}"
+            );
+        }
+    }
+}
