@@ -70,9 +70,7 @@ def sphere(obj: Obj, material: str, centre: Point, radius: float, rings: int) ->
     obj.smooth(material, [[sample(ring, step) for step in steps] for ring in range(rings + 1)])
 
 
-def tube(
-    obj: Obj, material: str, loop: Callable[[float], Vector], radius: float, size: tuple[int, int]
-) -> None:
+def tube(obj: Obj, material: str, loop: Callable[[float], Vector], radius: float, size: tuple[int, int]) -> None:
     """Round a closed curve of period tau. `size` counts the steps along it and round it."""
 
     def ring(t: float) -> list[tuple[Vector, Vector]]:
@@ -117,10 +115,7 @@ def sweep(obj: Obj, material: str, back: float, radius: float) -> None:
     angles = np.linspace(0, pi / 2, 13)
     profile += [(radius * (1 - cos(a)), back + radius * (1 - sin(a)), a) for a in angles]
     profile += [(10.0, back, pi / 2)]
-    rows = [
-        [(np.array([x, y, z]), np.array([0, cos(a), sin(a)])) for x in (-14, 14)]
-        for y, z, a in profile
-    ]
+    rows = [[(np.array([x, y, z]), np.array([0, cos(a), sin(a)])) for x in (-14, 14)] for y, z, a in profile]
     obj.smooth(material, rows)
 
 
