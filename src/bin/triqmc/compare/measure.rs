@@ -9,10 +9,16 @@ use triqmc::scene::Camera;
 use super::method::Method;
 use super::results::{Reference, Settings};
 use super::score::{Scorer, SquaredError};
+use super::statistics::Spread;
 use crate::Result;
 
 /// Added to `--seed` for the reference, which no number of `--seeds` reaches.
 const REFERENCE_SEEDS: [u64; 2] = [1 << 32, (1 << 32) + 1];
+/// A time is steady if a second render took at most this many times as long.
+const STEADY_RATIO: f64 = 1.1;
+/// An unsteady render that takes less than so many seconds is timed again, up to so many times.
+const RETIMING_SECONDS: f64 = 1.0;
+const RETIMINGS: u32 = 4;
 
 /// One method at one sample count.
 pub struct Trial {
@@ -22,13 +28,32 @@ pub struct Trial {
     pub image: Image,
     /// One for each seed.
     pub runs: Vec<Run>,
+    /// One for each seed, and more if those disagreed.
+    pub seconds: Vec<f64>,
+}
+
+impl Trial {
+    pub fn spread(&self, figure: impl Fn(&Run) -> f64) -> Spread {
+        Spread::of(self.runs.iter().map(figure))
+    }
+
+    /// The two shortest times in seconds. Other work on the machine only ever adds time.
+    pub fn quickest(&self) -> [f64; 2] {
+        let mut times = self.seconds.clone();
+        times.sort_by(f64::total_cmp);
+        [times[0], times[1]]
+    }
+
+    pub fn has_steady_timing(&self) -> bool {
+        let [quickest, runner_up] = self.quickest();
+        runner_up <= STEADY_RATIO * quickest
+    }
 }
 
 pub struct Run {
     pub error: SquaredError,
     /// The part of the error that the first seed's image has too.
     pub shared_error: SquaredError,
-    pub seconds: f64,
     pub shadow_rays: u64,
 }
 
@@ -94,23 +119,35 @@ impl Bench {
         for seed in 0..settings.seeds {
             let cases = settings.spp.iter().flat_map(|&spp| methods.iter().map(move |m| (spp, m)));
             for (index, (spp, method)) in cases.enumerate() {
-                self.bar.set_message(format!("{method} at {spp}"));
-                let mut options = method.apply(self.options);
-                (options.spp, options.seed) = (spp, options.seed.wrapping_add(seed.into()));
-                let Timed { image, seconds, shadow_rays } = self.render(&options)?;
+                let Timed { image, seconds, shadow_rays } = self.run(method, spp, seed)?;
                 let error = scorer.error(&image);
                 let first_image = trials.get(index).map_or(&image, |trial| &trial.image);
                 let shared_error = scorer.shared_error(first_image, &image);
-                let run = Run { error, shared_error, seconds, shadow_rays };
-                match trials.get_mut(index) {
-                    Some(trial) => trial.runs.push(run),
-                    None => {
-                        trials.push(Trial { method: method.clone(), spp, image, runs: vec![run] })
-                    }
+                if seed == 0 {
+                    let method = method.clone();
+                    trials.push(Trial { method, spp, image, runs: vec![], seconds: vec![] });
+                }
+                trials[index].runs.push(Run { error, shared_error, shadow_rays });
+                trials[index].seconds.push(seconds);
+            }
+        }
+        for _ in 0..RETIMINGS {
+            for trial in trials.iter_mut().filter(|trial| !trial.has_steady_timing()) {
+                if trial.quickest()[0] < RETIMING_SECONDS {
+                    self.bar.inc_length(trial.spp.into());
+                    trial.seconds.push(self.run(&trial.method, trial.spp, 0)?.seconds);
                 }
             }
         }
         Ok(trials)
+    }
+
+    /// `seed` counts from `--seed`.
+    fn run(&self, method: &Method, spp: u32, seed: u32) -> Result<Timed> {
+        self.bar.set_message(format!("{method} at {spp}"));
+        let mut options = method.apply(self.options);
+        (options.spp, options.seed) = (spp, options.seed.wrapping_add(seed.into()));
+        self.render(&options)
     }
 
     /// Compiling the shader and reading the image back are not timed.

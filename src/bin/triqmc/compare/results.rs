@@ -8,7 +8,7 @@ use super::statistics::{Spread, log_log_slope, ranks};
 
 const FORMAT_VERSION: u32 = 1;
 /// A reference whose own error is more than this share of a method's earns a warning.
-const TOLERABLE_NOISE: f64 = 0.25;
+const TOLERABLE_NOISE: f64 = 1.0 / 3.0;
 /// How error falls with independent samples.
 const MONTE_CARLO_SLOPE: f64 = -1.0;
 
@@ -61,6 +61,7 @@ pub struct Row {
     rmse_spread: f64,
     pub seconds: f64,
     seconds_spread: f64,
+    pub steady_timing: bool,
     pub shadow_rays: u64,
     pub equal_time_relmse: f64,
     equal_time_spread: f64,
@@ -73,19 +74,6 @@ pub struct Slopes {
     sampler: String,
     pub against_samples: Option<f64>,
     pub against_seconds: Option<f64>,
-}
-
-impl Trial {
-    fn spread(&self, figure: impl Fn(&Run) -> f64) -> Spread {
-        Spread::of(self.runs.iter().map(figure))
-    }
-
-    /// The two shortest times in seconds. Other work on the machine only ever adds time.
-    fn quickest(&self) -> [f64; 2] {
-        let mut times: Vec<_> = self.runs.iter().map(|run| run.seconds).collect();
-        times.sort_by(f64::total_cmp);
-        [times[0], times[1]]
-    }
 }
 
 impl Reference {
@@ -182,7 +170,7 @@ fn rank(rivals: &[Trial], slopes: &[Slopes], reference: &Reference) -> Vec<Row> 
         let slope = slopes.against_samples.filter(|&s| s < 0.0).unwrap_or(MONTE_CARLO_SLOPE);
         let [seconds, runner_up] = trial.quickest();
         let error = trial.spread(|run| reference.relmse_of(run) * (budget / seconds).powf(slope));
-        // A time that no other seed came near is in doubt, which widens the spread and makes ties.
+        // A time that no other render came near is in doubt, which widens the spread and makes ties.
         let doubt = error.mean * (1.0 - (runner_up / seconds).powf(slope));
         Spread { deviation: error.deviation.hypot(doubt), ..error }
     };
@@ -203,7 +191,8 @@ fn rank(rivals: &[Trial], slopes: &[Slopes], reference: &Reference) -> Vec<Row> 
             rmse: rmse.mean,
             rmse_spread: rmse.deviation,
             seconds: trial.quickest()[0],
-            seconds_spread: trial.spread(|run| run.seconds).deviation,
+            seconds_spread: Spread::of(trial.seconds.iter().copied()).deviation,
+            steady_timing: trial.has_steady_timing(),
             shadow_rays: trial.spread(|run| run.shadow_rays as f64).mean.round() as u64,
             equal_time_relmse: equal_time[index].mean,
             equal_time_spread: equal_time[index].deviation,
@@ -224,9 +213,15 @@ mod tests {
     fn a_slow_winner_at_equal_rays_loses_at_equal_time() {
         let trial = |name: &str, relative, seconds| {
             let error = SquaredError { relative, absolute: 1.0 };
-            let run = |_| Run { error, shared_error: error, seconds, shadow_rays: 1 };
+            let run = |_| Run { error, shared_error: error, shadow_rays: 1 };
             let image = Image::new([1, 1], vec![[0.0; 3]]).unwrap();
-            Trial { method: name.parse().unwrap(), spp: 4, image, runs: (0..2).map(run).collect() }
+            Trial {
+                method: name.parse().unwrap(),
+                spp: 4,
+                image,
+                runs: (0..2).map(run).collect(),
+                seconds: vec![seconds; 2],
+            }
         };
         let slope = |slope| Slopes {
             sampler: String::new(),

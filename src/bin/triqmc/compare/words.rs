@@ -70,7 +70,9 @@ pub fn verdict(results: &Results, spp: u32) -> Vec<String> {
     }
     let fastest = leaders(results, spp, |row| row.equal_time_rank);
     let too = if fastest == winners { " too" } else { "" };
-    sentences.push(format!("In equal time{too}, {}.", standing(&fastest, rows.len())));
+    let is_steady = rows.iter().all(|row| row.steady_timing);
+    let doubt = if is_steady { "" } else { ", but the timings were unsteady" };
+    sentences.push(format!("In equal time{too}, {}{doubt}.", standing(&fastest, rows.len())));
 
     let mut other_counts: Vec<(Vec<&str>, Vec<u32>)> = Vec::new();
     for &count in results.settings.spp.iter().filter(|&&count| count != spp) {

@@ -174,7 +174,7 @@ function showMethod({ figures: { settings, reference, adapter, scored_pixels, tr
         ${noise}, which every figure includes.`,
     Spread: `The standard deviation over ${settings.seeds} seeds. The pictures show the first.`,
     "Equal time": `Each error is moved along its method's fitted slope to the time that the quickest
-      method took. A time is the shortest over the seeds, and leaves out compiling.`,
+      method took. A time is the shortest of several, and leaves out compiling.`,
     Adapter: `${adapter}. Times hold for this adapter only.`,
     Camera: settings.camera,
     Version: `triqmc ${triqmc_version}`,
