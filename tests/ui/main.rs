@@ -4,7 +4,7 @@
 mod chromium;
 mod compare;
 #[cfg(feature = "viewer")]
-mod drop;
+mod desktop;
 mod page;
 #[cfg(feature = "viewer")]
 mod viewer;

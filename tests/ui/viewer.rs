@@ -96,6 +96,7 @@ fn dragging_choosing_resizing_and_saving_give_the_renderers_pictures() {
         sleep(Duration::from_secs(1));
         (window.processor_time() == before).then_some(())
     });
+    assert!(window.close().success());
 }
 
 #[test]
@@ -133,6 +134,7 @@ fn the_error_view_tells_samplers_apart_and_a_bad_file_leaves_the_scene_up() {
     window.input("key ctrl+o sleep 0.5 type lamp.obj");
     window.input("key Return");
     window.wait_for_title("lamp.obj");
+    assert!(window.close().success());
 }
 
 #[test]

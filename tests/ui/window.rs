@@ -3,14 +3,13 @@
 use std::cell::RefCell;
 use std::fs;
 use std::io::{BufRead, BufReader};
-use std::process::{Child, Command, Stdio};
+use std::process::{Child, Command, ExitStatus, Stdio};
 use std::thread::sleep;
 use std::time::{Duration, Instant};
 
 use image::RgbImage;
 
-use super::Desk;
-use super::drop::drop_file;
+use super::{Desk, desktop};
 
 /// Only a hung viewer takes this long.
 const PATIENCE: Duration = Duration::from_secs(120);
@@ -20,9 +19,11 @@ struct Process(Child);
 
 impl Drop for Process {
     fn drop(&mut self) {
-        // Not `Child::kill`, after which Xvfb would leave its socket behind.
-        Command::new("sh").arg("-c").arg(format!("kill {}", self.0.id())).status().ok();
-        self.0.wait().ok();
+        if let Ok(None) = self.0.try_wait() {
+            // Not `Child::kill`, after which Xvfb would leave its socket behind.
+            Command::new("sh").arg("-c").arg(format!("kill {}", self.0.id())).status().ok();
+            self.0.wait().ok();
+        }
     }
 }
 
@@ -78,7 +79,12 @@ impl<'a> Window<'a> {
     }
 
     pub fn drop_file(&self, name: &str) {
-        drop_file(&self.display, self.id.parse().unwrap(), &self.desk.path(name)).unwrap();
+        desktop::drop_file(&self.display, self.id.parse().unwrap(), &self.desk.path(name)).unwrap();
+    }
+
+    pub fn close(self) -> ExitStatus {
+        desktop::close(&self.display, self.id.parse().unwrap()).unwrap();
+        self.viewer.borrow_mut().0.wait().unwrap()
     }
 
     /// The lines that the viewer has written to `stdout` or `stderr`.

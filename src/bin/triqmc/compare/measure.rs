@@ -15,7 +15,7 @@ use crate::Result;
 /// Added to `--seed` for the reference, which no number of `--seeds` reaches.
 const REFERENCE_SEEDS: [u64; 2] = [1 << 32, (1 << 32) + 1];
 /// A time is steady if a second render took at most this many times as long.
-const STEADY_RATIO: f64 = 1.1;
+pub const STEADY_RATIO: f64 = 1.1;
 /// An unsteady render that takes less than so many seconds is timed again, up to so many times.
 const RETIMING_SECONDS: f64 = 1.0;
 const RETIMINGS: u32 = 4;

@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use super::measure::{Run, Trial};
+use super::measure::{Run, STEADY_RATIO, Trial};
 use super::score::{Scorer, SquaredError};
 use super::statistics::{Spread, log_log_slope, ranks};
 
@@ -170,8 +170,8 @@ fn rank(rivals: &[Trial], slopes: &[Slopes], reference: &Reference) -> Vec<Row> 
         let slope = slopes.against_samples.filter(|&s| s < 0.0).unwrap_or(MONTE_CARLO_SLOPE);
         let [seconds, runner_up] = trial.quickest();
         let error = trial.spread(|run| reference.relmse_of(run) * (budget / seconds).powf(slope));
-        // A time that no other render came near is in doubt, which widens the spread and makes ties.
-        let doubt = error.mean * (1.0 - (runner_up / seconds).powf(slope));
+        // A larger gap is flagged instead: one disturbed timing would else tie every method.
+        let doubt = error.mean * (1.0 - (runner_up / seconds).min(STEADY_RATIO).powf(slope));
         Spread { deviation: error.deviation.hypot(doubt), ..error }
     };
     let equal_time: Vec<_> = rivals.iter().zip(slopes).map(at_equal_time).collect();

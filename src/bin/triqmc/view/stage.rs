@@ -265,17 +265,22 @@ impl Stage {
 }
 
 impl Layer {
+    fn mean_samples(&self) -> f64 {
+        self.render.progress() * f64::from(self.options.spp)
+    }
+
     fn into_backdrop(self) -> wgpu::Texture {
         if self.render.samples() > 0 { self.texture } else { self.backdrop }
     }
 }
 
-/// Steps whichever layer is furthest behind, so that the sides stay comparable.
+/// Steps whichever layer has the fewest samples, so that the sides keep level and finish before
+/// the reference.
 fn refine(layers: &mut [&mut Layer], patience: Duration) -> Result<()> {
     let start = Instant::now();
     loop {
         let unfinished = layers.iter_mut().filter(|layer| !layer.render.is_done());
-        let last = unfinished.min_by(|a, b| a.render.progress().total_cmp(&b.render.progress()));
+        let last = unfinished.min_by(|a, b| a.mean_samples().total_cmp(&b.mean_samples()));
         let Some(layer) = last else { return Ok(()) };
         let step_start = Instant::now();
         layer.render.step()?;

@@ -1,4 +1,4 @@
-//! Drops a file on a window, as a file manager does: the source's side of the XDND protocol.
+//! What a desktop does to a window, and xdotool cannot: dropping a file on it, and closing it.
 
 use std::error::Error;
 use std::path::Path;
@@ -14,9 +14,22 @@ use x11rb::{CURRENT_TIME, NONE};
 
 const XDND_VERSION: u32 = 5;
 
+fn atom(x: &impl Connection, name: &str) -> u32 {
+    x.intern_atom(false, name.as_bytes()).unwrap().reply().unwrap().atom
+}
+
+/// As a window manager does for the close button.
+pub fn close(display: &str, window: u32) -> Result<(), Box<dyn Error>> {
+    let (x, _) = x11rb::connect(Some(display))?;
+    let data = [atom(&x, "WM_DELETE_WINDOW"), CURRENT_TIME, 0, 0, 0];
+    let event = ClientMessageEvent::new(32, window, atom(&x, "WM_PROTOCOLS"), data);
+    Ok(x.send_event(false, window, EventMask::NO_EVENT, event)?.check()?)
+}
+
+/// The source's side of the XDND protocol.
 pub fn drop_file(display: &str, window: u32, path: &Path) -> Result<(), Box<dyn Error>> {
     let (x, screen) = x11rb::connect(Some(display))?;
-    let atom = |name: &str| x.intern_atom(false, name.as_bytes()).unwrap().reply().unwrap().atom;
+    let atom = |name: &str| atom(&x, name);
     let (root, source) = (x.setup().roots[screen].root, x.generate_id()?);
     x.create_window(
         0,
