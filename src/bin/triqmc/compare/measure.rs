@@ -88,6 +88,10 @@ impl Bench {
         Ok(Self { renderer, camera, options, bar })
     }
 
+    pub fn adapter(&self) -> String {
+        self.renderer.device_name()
+    }
+
     /// The mean of two independent halves, with every technique on. Each half is as far from that
     /// mean as the mean is from the truth, in expected square.
     pub fn reference(&self, spp: u32, sees_light: &[bool]) -> Result<(Scorer, Reference)> {

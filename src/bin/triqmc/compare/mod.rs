@@ -13,8 +13,9 @@ mod statistics;
 mod words;
 
 use std::path::PathBuf;
+use std::sync::Arc;
 
-use triqmc::render::{Image, RenderOptions, emission_mask};
+use triqmc::render::{Image, RenderOptions, Renderer, emission_mask};
 
 use crate::flags::{RendererArgs, parse_exposure, parse_size};
 use crate::scene_args::{LoadedScene, SceneArgs, camera_flags};
@@ -130,29 +131,23 @@ pub fn run(mut args: Args) -> Result<()> {
         args.scene.load(f64::from(size[0]) / f64::from(size[1]))?;
     let folder = Folder::claim(&args.output, args.file_names())?;
 
-    let settings = args.settings(name, &options, camera_flags(&camera));
     let sees_light = emission_mask(&scene, &camera, size)?;
-    let renderer = device.renderer(scene)?;
-    let adapter = renderer.device_name();
-    eprintln!("Comparing {} on {}, on {adapter}", settings.methods.join(", "), settings.scene);
-
-    let largest = args.spp.iter().fold(1, |a, &b| a.max(b));
-    let reference_spp = args.reference_spp.unwrap_or(largest.saturating_mul(REFERENCE_FACTOR));
-    let reference_work = if given.is_some() { 0 } else { reference_spp };
-    let bench = Bench::new(renderer, camera, options, &settings, reference_work)?;
-    let (scorer, rendered) = match given {
-        Some(image) => (Scorer::new(image, &sees_light)?, None),
-        None => {
-            let (scorer, reference) = bench.reference(reference_spp, &sees_light)?;
-            (scorer, Some(reference))
-        }
+    let scene = Arc::new(scene);
+    let measure = |renderer: Renderer| {
+        let settings = args.settings(name.clone(), &options, camera_flags(&camera));
+        let methods = settings.methods.join(", ");
+        eprintln!("Comparing {methods} on {name}, on {}", renderer.device_name());
+        let reference_spp = if given.is_some() { 0 } else { args.reference_spp() };
+        let bench = Bench::new(renderer, camera, options, &settings, reference_spp)?;
+        args.measure(bench, settings, given.clone(), &sees_light)
     };
-    let trials = bench.trials(&args.sampler, &settings, &scorer)?;
-    let file = args.reference.as_deref().and_then(|path| path.file_name()).unwrap_or_default();
-    let reference = rendered.unwrap_or_else(|| Reference::given(&file.to_string_lossy(), &trials));
+    let report = match measure(device.renderer(Arc::clone(&scene))?) {
+        Err(failure) if failure.downcast_ref().is_some_and(|error| device.falls_back_on(error)) => {
+            measure(Renderer::cpu(scene))?
+        }
+        report => report?,
+    };
 
-    let results = Results::new(settings, adapter, reference, &scorer, &trials);
-    let report = Report { results, methods: args.sampler, trials, scorer };
     for warning in &report.results.warnings {
         eprintln!("warning: {warning}");
     }
@@ -163,6 +158,34 @@ pub fn run(mut args: Args) -> Result<()> {
 }
 
 impl Args {
+    fn measure(
+        &self,
+        bench: Bench,
+        settings: Settings,
+        given: Option<Image>,
+        sees_light: &[bool],
+    ) -> Result<Report> {
+        let adapter = bench.adapter();
+        let (scorer, rendered) = match given {
+            Some(image) => (Scorer::new(image, sees_light)?, None),
+            None => {
+                let (scorer, reference) = bench.reference(self.reference_spp(), sees_light)?;
+                (scorer, Some(reference))
+            }
+        };
+        let trials = bench.trials(&self.sampler, &settings, &scorer)?;
+        let file = self.reference.as_deref().and_then(|path| path.file_name()).unwrap_or_default();
+        let reference =
+            rendered.unwrap_or_else(|| Reference::given(&file.to_string_lossy(), &trials));
+        let results = Results::new(settings, adapter, reference, &scorer, &trials);
+        Ok(Report { results, methods: self.sampler.clone(), trials, scorer })
+    }
+
+    fn reference_spp(&self) -> u32 {
+        let largest = self.spp.iter().copied().fold(1, u32::max);
+        self.reference_spp.unwrap_or(largest.saturating_mul(REFERENCE_FACTOR))
+    }
+
     fn read_reference(&self) -> Result<Option<Image>> {
         let Some(path) = &self.reference else { return Ok(None) };
         let name = path.display();
