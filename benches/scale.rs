@@ -21,6 +21,8 @@ struct Landscape {
     hills: [u32; 2],
     lamp: [u32; 2],
     lamps: u32,
+    /// Radians from pole to pole. Any twist folds the lamps' quads, so that they are not convex.
+    twist: f32,
 }
 
 impl Landscape {
@@ -50,9 +52,9 @@ impl Landscape {
             let Vec2 { x, y: z } = Vec2::from_angle(2.4 * lamp as f32) * 8.0 * along.sqrt();
             let centre = Vec3::new(x, 2.5 + (lamp as f32).sin(), z);
             write_grid(&mut obj, self.lamp, |u, v| {
-                // Open at the poles, and twisted so that no two triangles lie in one plane.
+                // Open at the poles, where triangles would have no area.
                 let (sin, cos) = (PI * (0.02 + 0.96 * v)).sin_cos();
-                let around = Vec2::from_angle(TAU * u + v) * sin;
+                let around = Vec2::from_angle(TAU * u + self.twist * v) * sin;
                 centre + radius * Vec3::new(around.x, cos, around.y)
             })?;
         }
@@ -122,11 +124,11 @@ fn peak_memory() -> Option<String> {
 
 fn scene_size(gpu: &Gpu) -> Result<()> {
     // Fills the driver's shader cache, so that compiling counts for neither size.
-    prepare(gpu, Landscape { hills: [2, 2], lamp: [4, 4], lamps: 2 })?;
+    prepare(gpu, Landscape { hills: [2, 2], lamp: [4, 4], lamps: 2, twist: 0.0 })?;
     println!("Triangles  Emissive  Load and build  Ratio  512x512, 16 spp  Peak memory");
     let mut first = None;
     for (hills, lamps) in [([225, 200], 10), ([750, 600], 100)] {
-        let landscape = Landscape { hills, lamp: [25, 20], lamps };
+        let landscape = Landscape { hills, lamp: [25, 20], lamps, twist: 0.0 };
         let (renderer, seconds) = prepare(gpu, landscape)?;
         println!(
             "{:>9}  {:>8}  {seconds:>12.2} s  {:>5.1}  {:>13.2} s  {:>11}",
@@ -141,26 +143,27 @@ fn scene_size(gpu: &Gpu) -> Result<()> {
 }
 
 fn light_count(gpu: &Gpu) -> Result<()> {
-    const ROUNDS: usize = 5;
+    const ROUNDS: usize = 7;
     let options = options(128, 32);
-    let mut renderers = Vec::new();
-    for (lamp, lamps) in [([10, 5], 10), ([100, 50], 10), ([25, 20], 100), ([10, 5], 1000)] {
-        let landscape = Landscape { hills: [50, 50], lamp, lamps };
-        renderers.push((landscape, prepare(gpu, landscape)?.0, f64::INFINITY));
-    }
-    // They take turns, and each keeps its best run.
-    for _ in 0..ROUNDS {
-        for (_, renderer, best) in &mut renderers {
-            *best = best.min(seconds_to_render(renderer, &options)?);
+    let cases = [
+        ("one lamp, finer", 0.0, [([25, 20], 1), ([250, 200], 1)]),
+        ("ten lamps, finer", 0.0, [([10, 5], 10), ([100, 50], 10)]),
+        ("ten twisted lamps, finer", 1.0, [([10, 5], 10), ([100, 50], 10)]),
+        ("from 10 to 1,000 lamps", 0.0, [([10, 5], 10), ([10, 5], 1000)]),
+    ];
+    println!("\nNanoseconds a sample, by emissive triangles\n{:26}  1,000  100,000  Ratio", "");
+    for (name, twist, sizes) in cases {
+        let [few, many] = sizes
+            .map(|(lamp, lamps)| prepare(gpu, Landscape { hills: [50, 50], lamp, lamps, twist }));
+        let renderers = [few?.0, many?.0];
+        // They take turns, and each keeps its best run.
+        let mut best = [f64::INFINITY; 2];
+        for turn in 0..2 * ROUNDS {
+            best[turn % 2] = best[turn % 2].min(seconds_to_render(&renderers[turn % 2], &options)?);
         }
-    }
-    println!("\nEmissive  Lamps  Time a sample  Ratio");
-    for (landscape, _, seconds) in &renderers {
-        let nanoseconds =
-            seconds * 1e9 / f64::from(options.size[0] * options.size[1] * options.spp);
-        let (triangles, lamps, ratio) =
-            (landscape.emissive_triangles(), landscape.lamps, seconds / renderers[0].2);
-        println!("{triangles:>8}  {lamps:>5}  {nanoseconds:>10.0} ns  {ratio:>5.2}");
+        let samples = f64::from(options.size[0] * options.size[1] * options.spp);
+        let [few, many] = best.map(|seconds| seconds * 1e9 / samples);
+        println!("{name:26} {few:>6.0} {many:>8.0} {:>6.2}", many / few);
     }
     Ok(())
 }

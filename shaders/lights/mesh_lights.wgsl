@@ -16,6 +16,8 @@ struct TriqmcLightSample {
     // How far rounding may have put `position` off the mesh. End the shadow ray at
     // `position + margin * normal`.
     margin: f32,
+    // The host's own `clearance` for this light, or zero on its back.
+    clearance: f32,
     // The index of the host's triangle, or TRIQMC_MERGED. A textured triangle is never merged.
     triangle: u32,
     // The barycentric weights of that triangle's corners.
@@ -36,6 +38,7 @@ fn triqmc_detail_light_sample(
     light.position = position;
     light.normal = side * piece.normal;
     light.margin = piece.margin;
+    light.clearance = max(side * piece.clearance, 0.0);
     light.triangle = piece.triangle;
     if side * cosine > 1e-9 && pdf_solid_angle > 1e-20 {
         light.radiance = piece.radiance;
@@ -50,7 +53,7 @@ fn triqmc_detail_light_sample(
 // `normal` is the receiver's unit normal: light from below its horizon may never be sampled.
 // Pass zero for a receiver that takes light from all sides.
 fn triqmc_sample_lights(position: vec3<f32>, normal: vec3<f32>, u: vec2<f32>) -> TriqmcLightSample {
-    let choice = triqmc_detail_choose_piece(position, normal, u);
+    let choice = triqmc_detail_descend(position, normal, u, 0u, false);
     let piece = triqmc_detail_piece(choice.piece);
     var square = choice.u;
     if TRIQMC_DETAIL_HEITZ_MAP && piece.triangle != TRIQMC_MERGED {
@@ -72,7 +75,7 @@ fn triqmc_lights_pdf_solid_angle(position: vec3<f32>, normal: vec3<f32>, triangl
         return 0.0;
     }
     let piece = triqmc_detail_piece(route.piece);
-    let pdf_area = triqmc_detail_piece_probability(position, normal, route)
+    let pdf_area = triqmc_detail_descend(position, normal, vec2(0.0), route.trail, true).probability
         * triqmc_detail_piece_pdf_area(triqmc_detail_view(piece, position, normal), hit);
     return triqmc_detail_light_sample(piece, position, hit, pdf_area).pdf_solid_angle;
 }

@@ -26,6 +26,7 @@ struct TriqmcDetailPiece {
     // The distance between the two parallel edges.
     height: f32,
     margin: f32,
+    clearance: f32,
     radiance: vec3<f32>,
     emits_both_sides: bool,
     triangle: u32,
@@ -61,7 +62,7 @@ fn triqmc_detail_piece(entry: u32) -> TriqmcDetailPiece {
     let height = max(length(across), 1e-30);
     return TriqmcDetailPiece(
         corner.xyz, side.xyz, direction.xyz, vec2(corner.w, side.w), across * (1.0 / height), height,
-        abs(direction.w), bitcast<vec3<f32>>(emission.xyz), direction.w < 0.0, emission.w,
+        abs(direction.w), bitcast<f32>(bitcast<u32>(direction.w) << 16u), bitcast<vec3<f32>>(emission.xyz), direction.w < 0.0, emission.w,
     );
 }
 

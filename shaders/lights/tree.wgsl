@@ -4,13 +4,6 @@
 // every piece owns a rectangle of the unit square, neighbours in space own neighbouring
 // rectangles, and one well-spread point set stays well spread over the whole mesh.
 
-struct TriqmcDetailChoice {
-    piece: u32,
-    probability: f32,
-    // The sample, stretched to fill the square again.
-    u: vec2<f32>,
-}
-
 // The mean of max(0, x) for x uniform within `width` of `mean`. It is zero only if every x is.
 fn triqmc_detail_mean_cosine(mean: f32, width: f32) -> f32 {
     let overlap = clamp(mean + width, 0.0, 2.0 * width);
@@ -39,53 +32,41 @@ fn triqmc_detail_importance(cluster: TriqmcDetailCluster, position: vec3<f32>, n
     return cluster.power * emitted * received * inverse_distance * inverse_distance;
 }
 
-struct TriqmcDetailFork {
-    // Of the first and the second child. Both are zero where neither can light the point.
-    probabilities: vec2<f32>,
-    links: vec2<u32>,
+struct TriqmcDetailChoice {
+    piece: u32,
+    // Zero if no light can reach the receiver that way.
+    probability: f32,
+    // The sample, stretched to fill the square again.
+    u: vec2<f32>,
 }
 
-fn triqmc_detail_fork(link: u32, position: vec3<f32>, normal: vec3<f32>) -> TriqmcDetailFork {
-    let entry = link >> TRIQMC_DETAIL_LINK_BITS;
-    let first = triqmc_detail_cluster(entry);
-    let second = triqmc_detail_cluster(entry + 2u);
-    let weights = vec2(
-        triqmc_detail_importance(first, position, normal),
-        triqmc_detail_importance(second, position, normal),
-    );
-    return TriqmcDetailFork(weights / max(weights.x + weights.y, 1e-37), vec2(first.link, second.link));
-}
-
-fn triqmc_detail_choose_piece(position: vec3<f32>, normal: vec3<f32>, sample: vec2<f32>) -> TriqmcDetailChoice {
+// Walks from the root to a piece: by the turns of `trail` if `by_trail`, and else as `u` decides.
+fn triqmc_detail_descend(
+    position: vec3<f32>, normal: vec3<f32>, u: vec2<f32>, trail: u32, by_trail: bool,
+) -> TriqmcDetailChoice {
     var link = triqmc_detail_light_entry(0u).x;
     var probability = 1.0;
-    var u = sample;
+    var rest = u;
+    var turns = trail;
     while TRIQMC_DETAIL_MANY_PIECES && (link & TRIQMC_DETAIL_LINK_IS_PIECE) == 0u {
-        let fork = triqmc_detail_fork(link, position, normal);
+        let first = triqmc_detail_cluster(link >> TRIQMC_DETAIL_LINK_BITS);
+        let second = triqmc_detail_cluster((link >> TRIQMC_DETAIL_LINK_BITS) + 2u);
+        let weights = vec2(
+            triqmc_detail_importance(first, position, normal),
+            triqmc_detail_importance(second, position, normal),
+        );
+        let shares = weights * (1.0 / max(weights.x + weights.y, 1e-37));
+
         let splits_y = (link & TRIQMC_DETAIL_LINK_SPLITS_Y) != 0u;
-        let coordinate = select(u.x, u.y, splits_y);
-        let second = coordinate >= fork.probabilities.x;
-        let share = select(fork.probabilities.x, fork.probabilities.y, second);
-        let within = coordinate - select(0.0, fork.probabilities.x, second);
+        let coordinate = select(rest.x, rest.y, splits_y);
+        let takes_second = select(coordinate >= shares.x, (turns & 1u) != 0u, by_trail);
+        let share = select(shares.x, shares.y, takes_second);
+        let within = coordinate - select(0.0, shares.x, takes_second);
         let stretched = min(within / max(share, 1e-30), TRIQMC_DETAIL_BELOW_ONE);
-        u = select(vec2(stretched, u.y), vec2(u.x, stretched), splits_y);
+        rest = select(vec2(stretched, rest.y), vec2(rest.x, stretched), splits_y);
+        turns >>= 1u;
         probability *= share;
-        link = select(fork.links.x, fork.links.y, second);
+        link = select(first.link, second.link, takes_second);
     }
-    return TriqmcDetailChoice(link >> TRIQMC_DETAIL_LINK_BITS, probability, u);
-}
-
-// The probability with which `triqmc_detail_choose_piece` takes the turns of `route`.
-fn triqmc_detail_piece_probability(position: vec3<f32>, normal: vec3<f32>, route: TriqmcDetailRoute) -> f32 {
-    var link = triqmc_detail_light_entry(0u).x;
-    var trail = route.trail;
-    var probability = 1.0;
-    while TRIQMC_DETAIL_MANY_PIECES && (link & TRIQMC_DETAIL_LINK_IS_PIECE) == 0u {
-        let fork = triqmc_detail_fork(link, position, normal);
-        let second = (trail & 1u) != 0u;
-        probability *= select(fork.probabilities.x, fork.probabilities.y, second);
-        link = select(fork.links.x, fork.links.y, second);
-        trail >>= 1u;
-    }
-    return probability;
+    return TriqmcDetailChoice(link >> TRIQMC_DETAIL_LINK_BITS, probability, rest);
 }

@@ -50,7 +50,8 @@ fn connect_to_light(path: ptr<function, Path>, surface: Surface, u: vec2<f32>, w
     let is_lit = light.pdf_solid_angle > 0.0 && dot(to_light, surface.face_normal) > 0.0 && any(unshadowed > vec3(0.0));
     (*path).unshadowed = unshadowed;
     let span = to_light + (light.margin + 1e-6 * reach) * light.normal;
-    return Ray(surface.origin, span, select(NO_RAY.reach, 1.0, is_lit));
+    let unknown_share = max(1.0 - select(0.0, light.clearance, CULLING) / reach, 1e-6);
+    return Ray(surface.origin, span, select(NO_RAY.reach, unknown_share, is_lit));
 }
 
 // Samples the material, for the path's next ray.

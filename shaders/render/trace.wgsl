@@ -83,21 +83,22 @@ fn begin_traversal() {
     }
 }
 
-// Advances `node` past the next leaf that a ray enters, and returns that leaf's range of
-// triangles, which is empty at the end of the tree.
-fn next_leaf(node: ptr<function, u32>) -> vec2<u32> {
-    var leaf = 0u;
+// Advances `node` past the next four leaves that a ray enters, or to the end of the tree, and
+// returns them, with zeros for any that it lacks. Taking several at once evens out how long the
+// invocations of a SIMD group search, and they all wait for the slowest.
+fn next_leaves(node: ptr<function, u32>) -> vec4<u32> {
+    var leaves = vec4(0u);
     loop {
         let low = node_entry(*node, 0u);
         let high = node_entry(*node, 1u);
         let enters = any_ray_enters(bitcast<vec3<f32>>(low.xyz), bitcast<vec3<f32>>(high.xyz));
-        leaf = select(0u, high.w, enters);
+        leaves = select(leaves, vec4(high.w, leaves.xyz), enters & (high.w != 0u));
         *node = select(low.w, *node + 1u, enters);
-        if (leaf != 0u) | (*node >= job.node_count) {
+        if (leaves.w != 0u) | (*node >= job.node_count) {
             break;
         }
     }
-    return vec2(leaf >> 4u, (leaf >> 4u) + (leaf & 15u));
+    return leaves;
 }
 
 // Shortens each ray to its first hit or, if `shadows`, marks it as blocked.
@@ -105,9 +106,12 @@ fn trace(shadows: bool) {
     begin_traversal();
     var node = 0u;
     while node < job.node_count {
-        let leaf = next_leaf(&node);
-        for (var index = leaf.x; index < leaf.y; index++) {
-            test_triangle(index, shadows);
+        // A leaf is 16 times its first triangle, plus its number of triangles.
+        var leaves = next_leaves(&node);
+        while leaves.x != 0u {
+            test_triangle(leaves.x >> 4u, shadows);
+            let is_last = (leaves.x & 15u) == 1u;
+            leaves = select(vec4(leaves.x + 16u - 1u, leaves.yzw), vec4(leaves.yzw, 0u), is_last);
         }
     }
 }

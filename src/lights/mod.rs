@@ -38,19 +38,22 @@ pub struct LightTriangle {
     ///
     /// It only steers how often the triangle is chosen, so any positive estimate is unbiased.
     pub texture_mean: Option<f32>,
+    /// A distance in front of the triangle within which the host knows of nothing that blocks
+    /// light. Samples carry it back, so that a shadow ray can stop that much short of the light.
+    pub clearance: f32,
 }
 
 impl LightTriangle {
     /// An untextured light that emits from its front.
     pub fn new(corners: [[f32; 3]; 3], radiance: [f32; 3]) -> Self {
-        Self { corners, radiance, emits_both_sides: false, texture_mean: None }
+        Self { corners, radiance, emits_both_sides: false, texture_mean: None, clearance: 0.0 }
     }
 
     fn validate(&self, triangle: usize) -> Result<(), LightError> {
         if !self.corners.as_flattened().iter().all(|x| x.abs() < MAX_COORDINATE) {
             return Err(LightError::Corner { triangle });
         }
-        let mut factors = self.radiance.iter().chain(&self.texture_mean);
+        let mut factors = self.radiance.iter().chain(&self.texture_mean).chain([&self.clearance]);
         if !factors.all(|x| x.is_finite() && *x >= 0.0) {
             return Err(LightError::Radiance { triangle });
         }
@@ -97,8 +100,10 @@ pub enum LightError {
         /// The triangle's index.
         triangle: usize,
     },
-    /// A radiance or a texture mean is NaN, infinite or negative.
-    #[error("triangle {triangle} has a radiance or texture mean that is negative or not finite")]
+    /// A radiance, texture mean or clearance is NaN, infinite or negative.
+    #[error(
+        "triangle {triangle} has a radiance, texture mean or clearance that is negative or not finite"
+    )]
     Radiance {
         /// The triangle's index.
         triangle: usize,

@@ -4,7 +4,7 @@
 //! |---|---|
 //! | 4 | the root's link, the entry of the triangle map, the number of triangles; padding |
 //! | 2 a node, but the root | centre, radius; mean normal and spread, power, link |
-//! | 4 a piece | corner, first width; side, last width; direction, margin; radiance, triangle |
+//! | 4 a piece | corner, first width; side, last width; direction, margin and clearance; radiance, triangle |
 //! | 1 a piece | its entry, the turns that lead to it, the number of pieces in its patch |
 //! | 1 for 4 triangles | the entry in the list above of the first piece of each triangle's patch, or zero |
 //!
@@ -95,12 +95,15 @@ fn pack_cluster(cluster: &Cluster, total_power: f64, link: u32) -> [Entry; NODE_
 fn pack_piece(piece: &Piece, patch: &Patch) -> [Entry; PIECE_ENTRIES] {
     let reach = piece.corners().into_iter().fold(DVec3::ZERO, |reach, c| reach.max(c.abs()));
     let rounding = ROUNDING * (reach.dot(piece.normal().abs()) + reach.max_element() / 8.0);
+    let margin = signed(patch.deviation + rounding, patch.emission.both_sides) as f32;
+    // The top halves of two floats: the margin rounded up, and the clearance down.
+    let halves = (margin.to_bits() + 0xffff) & 0xffff_0000 | patch.clearance.to_bits() >> 16;
     let Vec3 { x, y, z } = patch.emission.radiance;
     let triangle = if let [only] = patch.triangles[..] { only } else { MERGED };
     [
         floats(piece.corner, piece.widths[0]),
         floats(piece.side, piece.widths[1]),
-        floats(piece.direction, signed(patch.deviation + rounding, patch.emission.both_sides)),
+        floats(piece.direction, f32::from_bits(halves).into()),
         [x.to_bits(), y.to_bits(), z.to_bits(), triangle],
     ]
 }

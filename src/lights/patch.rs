@@ -18,6 +18,7 @@ pub(super) struct Emitter {
     corners: [Vec3; 3],
     normal: DVec3,
     area: f64,
+    clearance: f32,
     emission: Emission,
 }
 
@@ -37,6 +38,8 @@ pub(super) struct Patch {
     pub emission: Emission,
     /// How far the pieces may be from the triangles.
     pub deviation: f64,
+    /// The least of the triangles'.
+    pub clearance: f32,
 }
 
 impl Emission {
@@ -56,7 +59,14 @@ impl Emitter {
         let corners = triangle.corners.map(Vec3::from);
         let [a, b, c] = corners.map(|corner| corner.as_dvec3());
         let (normal, twice_area) = (b - a).cross(c - a).normalize_and_length();
-        let emitter = Self { index, corners, normal, area: twice_area / 2.0, emission };
+        let emitter = Self {
+            index,
+            corners,
+            normal,
+            area: twice_area / 2.0,
+            clearance: triangle.clearance,
+            emission,
+        };
         (emitter.area * emission.intensity() > 0.0).then_some(emitter)
     }
 
@@ -82,6 +92,7 @@ impl Emitter {
             pieces: vec![Piece::triangle(self.corners.map(|corner| corner.as_dvec3()))],
             emission: self.emission,
             deviation: 0.0,
+            clearance: self.clearance,
         }
     }
 }
@@ -200,6 +211,7 @@ impl<'a> Mesh<'a> {
             pieces,
             emission: self.emitters[members[0]].emission,
             deviation: polygon.deviation,
+            clearance: emitters().map(|emitter| emitter.clearance).fold(f32::MAX, f32::min),
         })
     }
 }

@@ -25,8 +25,9 @@ pub struct RenderOptions {
     pub lights: LightOptions,
     /// Whether neighbouring pixels' errors cancel, which makes the noise finer to the eye.
     pub blue_noise: bool,
-    /// Whether the GPU traces several rays of a pixel together. It changes only the speed.
-    pub packets: bool,
+    /// Whether the GPU culls the BVH for several rays of a pixel at once, and stops shadow rays at
+    /// the empty space around a light. It changes only the speed.
+    pub culling: bool,
 }
 
 /// How paths find the lights.
@@ -53,7 +54,7 @@ impl Default for RenderOptions {
             strategy: Strategy::default(),
             lights: LightOptions::default(),
             blue_noise: true,
-            packets: true,
+            culling: true,
         }
     }
 }

@@ -56,15 +56,17 @@ fn light_sampling_material_sampling_and_mis_converge_to_one_image() {
 }
 
 #[test]
-fn packets_give_the_image_of_plain_traversal() {
-    let scene = Scene::builtin(Scene::DEFAULT_BUILTIN, &LoadOptions::default()).unwrap();
-    let camera = scene.camera().unwrap();
-    let [gpu, _] = stage::on_both(scene);
-    let mut options = options(64, 7);
-    options.bounces = 2;
-    let with_packets = gpu.render(&camera, &options).unwrap();
-    options.packets = false;
-    assert_same_image(&with_packets, &gpu.render(&camera, &options).unwrap(), 1e-5, "packets");
+fn culling_gives_the_image_of_plain_traversal() {
+    for name in [Scene::DEFAULT_BUILTIN, "rings"] {
+        let scene = Scene::builtin(name, &LoadOptions::default()).unwrap();
+        let camera = scene.camera().unwrap();
+        let [gpu, _] = stage::on_both(scene);
+        let mut options = options(64, 7);
+        options.bounces = 2;
+        let culled = gpu.render(&camera, &options).unwrap();
+        options.culling = false;
+        assert_same_image(&culled, &gpu.render(&camera, &options).unwrap(), 1e-5, "culling");
+    }
 }
 
 #[test]

@@ -113,7 +113,7 @@ fn another_renderers_reference_is_used_and_checked() {
 
 #[test]
 fn a_technique_shows_its_worth_and_an_idle_one_ties() {
-    let methods = "golden,golden-without-packets --sampler golden-without-solid-angle,golden";
+    let methods = "golden,golden-without-culling --sampler golden-without-solid-angle,golden";
     let flags = format!("--size 48x36 --spp 16 --sampler {methods}");
     let desk = Desk::new();
     desk.run(&call(&flags).replace("cpu", "gpu"));
@@ -121,7 +121,7 @@ fn a_technique_shows_its_worth_and_an_idle_one_ties() {
     let results: Value = serde_json::from_slice(&results).unwrap();
     assert_eq!(results["results"].as_array().unwrap().len(), 3);
     let of = |method, name| figure(&results, method, 16, name);
-    assert_eq!(of("golden", "rank"), of("golden-without-packets", "rank"));
+    assert_eq!(of("golden", "rank"), of("golden-without-culling", "rank"));
     assert_ne!(of("golden", "relmse"), of("golden-without-solid-angle", "relmse"));
 }
 

@@ -47,8 +47,8 @@ pub enum Technique {
     SolidAngle,
     /// Errors that cancel between neighbouring pixels
     BlueNoise,
-    /// Tracing a pixel's rays together
-    Packets,
+    /// Tracing a pixel's rays together, and not through the empty space around a light
+    Culling,
     /// Sampling the lights, which leaves the materials to find them
     LightSampling,
     /// Sampling the materials to find lights, which leaves light samples alone
@@ -63,7 +63,7 @@ impl Technique {
             Self::LightTree => options.lights.weigh_lights = false,
             Self::SolidAngle => options.lights.solid_angle = false,
             Self::BlueNoise => options.blue_noise = false,
-            Self::Packets => options.packets = false,
+            Self::Culling => options.culling = false,
             Self::LightSampling => options.strategy = Strategy::Materials,
             Self::MaterialSampling => options.strategy = Strategy::Lights,
         }

@@ -12,15 +12,20 @@ const LOOKUP_BUDGET: usize = 1 << 22;
 const LEAST_TEXTURE_MEAN: f32 = 1e-3;
 
 /// The triangles of `scene`, in the given order.
-pub(super) fn light_triangles(scene: &Scene, order: &[u32]) -> impl Iterator<Item = LightTriangle> {
+pub(super) fn light_triangles(
+    scene: &Scene,
+    order: &[u32],
+    clearances: &[f32],
+) -> impl Iterator<Item = LightTriangle> {
     let material = |triangle: &Triangle| &scene.materials[triangle.material as usize];
     let textured = scene.triangles.iter().filter(|t| material(t).emission_texture.is_some());
     let most_lookups = (LOOKUP_BUDGET / textured.count().max(1)).max(4);
-    order.iter().map(move |&index| {
+    order.iter().zip(clearances).map(move |(&index, &clearance)| {
         let triangle = &scene.triangles[index as usize];
         let material = material(triangle);
         let mut light =
             LightTriangle::new(triangle.corners.map(Into::into), material.emission.into());
+        light.clearance = clearance;
         light.emits_both_sides = material.emits_both_sides;
         light.texture_mean =
             material.emission_texture.filter(|_| material.is_emissive()).map(|texture| {

@@ -1,5 +1,6 @@
 //! The GPU renderer: the host's side of `shaders/render/`.
 
+mod clearance;
 mod emitters;
 mod film;
 mod pipeline;
@@ -22,6 +23,8 @@ pub(super) struct GpuScene {
     scene: Arc<Scene>,
     /// The scene's triangle indices, in the order of the tables.
     order: Vec<u32>,
+    /// In that order too.
+    clearances: Vec<f32>,
     node_count: u32,
     /// In the order of their bindings.
     tables: [wgpu::TextureView; 3],
@@ -50,7 +53,9 @@ impl GpuScene {
             gpu.finish()?;
             Ok(view)
         }
-        let Bvh { nodes, order } = Bvh::new(&scene.triangles);
+        let bvh = Bvh::new(&scene.triangles);
+        let clearances = clearance::clearances(&scene, &bvh);
+        let Bvh { nodes, order } = bvh;
         let node_count = nodes.len() as u32;
         let features = Features::of(&scene);
         let ordered = || order.iter().map(|&index| &scene.triangles[index as usize]);
@@ -64,7 +69,17 @@ impl GpuScene {
             upload(gpu, "the material table", records::materials(&scene)?)?,
         ];
         let (layouts, cache) = (Layouts::new(gpu.device()), Mutex::default());
-        Ok(Self { gpu: gpu.clone(), scene, order, node_count, tables, features, layouts, cache })
+        Ok(Self {
+            gpu: gpu.clone(),
+            scene,
+            order,
+            clearances,
+            node_count,
+            tables,
+            features,
+            layouts,
+            cache,
+        })
     }
 
     fn pipeline(&self, options: &RenderOptions) -> Result<Pipeline, RenderError> {
@@ -74,7 +89,8 @@ impl GpuScene {
         let lights = match cache.lights.entry(light_options) {
             Entry::Occupied(lights) => lights.get().clone(),
             Entry::Vacant(slot) => {
-                let triangles = emitters::light_triangles(&self.scene, &self.order);
+                let triangles =
+                    emitters::light_triangles(&self.scene, &self.order, &self.clearances);
                 slot.insert(MeshLights::new(device, queue, triangles, light_options)?).clone()
             }
         };

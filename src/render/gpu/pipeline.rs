@@ -64,7 +64,7 @@ impl Features {
     /// How many rays of a pixel to trace together.
     pub fn packet(self, options: &RenderOptions, device: wgpu::DeviceType) -> u32 {
         match device {
-            _ if !options.packets => 1,
+            _ if !options.culling => 1,
             wgpu::DeviceType::Cpu => 4,
             _ if self.scatters(options) => 1,
             _ => 4,
@@ -81,6 +81,7 @@ impl Features {
             ("SCATTERS", self.scatters(options)),
             ("SAMPLE_LIGHTS", options.samples_lights()),
             ("SAMPLE_MATERIALS", options.samples_materials()),
+            ("CULLING", options.culling),
             ("BLUE_NOISE", options.blue_noise),
         ];
         let switches = switches.map(|(name, on)| format!("const {name} = {on};\n")).concat();
