@@ -35,7 +35,8 @@ struct TriqmcDetailPiece {
 // The low bits of a link. The rest is the entry of a piece, or of two sibling clusters.
 const TRIQMC_DETAIL_LINK_IS_PIECE = 1u;
 const TRIQMC_DETAIL_LINK_SPLITS_Y = 2u;
-const TRIQMC_DETAIL_LINK_BITS = 2u;
+const TRIQMC_DETAIL_LINK_SEPARATES = 4u;
+const TRIQMC_DETAIL_LINK_BITS = 3u;
 
 fn triqmc_detail_light_entry(index: u32) -> vec4<u32> {
     return textureLoad(triqmc_light_table, vec2(index & 8191u, index >> 13u));

@@ -51,10 +51,14 @@ fn triqmc_detail_descend(
     while TRIQMC_DETAIL_MANY_PIECES && (link & TRIQMC_DETAIL_LINK_IS_PIECE) == 0u {
         let first = triqmc_detail_cluster(link >> TRIQMC_DETAIL_LINK_BITS);
         let second = triqmc_detail_cluster((link >> TRIQMC_DETAIL_LINK_BITS) + 2u);
-        let weights = vec2(
+        var weights = vec2(
             triqmc_detail_importance(first, position, normal),
             triqmc_detail_importance(second, position, normal),
         );
+        // A dim light may be all that reaches a shadow, and stratified error falls faster than 1/n.
+        // Both favour more even shares between separate lights: the weights to the power of 3/4.
+        let roots = sqrt(weights);
+        weights = select(weights, roots * sqrt(roots), TRIQMC_DETAIL_WEIGH_CLUSTERS && (link & TRIQMC_DETAIL_LINK_SEPARATES) != 0u);
         let shares = weights * (1.0 / max(weights.x + weights.y, 1e-37));
 
         let splits_y = (link & TRIQMC_DETAIL_LINK_SPLITS_Y) != 0u;

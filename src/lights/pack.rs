@@ -18,7 +18,7 @@ use glam::{DVec3, Vec3};
 use super::cluster::Cluster;
 use super::patch::Patch;
 use super::piece::Piece;
-use super::tree::{Kind, Tree};
+use super::tree::{Kind, Split, Tree};
 
 type Entry = [u32; 4];
 
@@ -27,7 +27,8 @@ const NODE_ENTRIES: usize = 2;
 const PIECE_ENTRIES: usize = 4;
 const LINK_IS_PIECE: u32 = 1;
 const LINK_SPLITS_Y: u32 = 2;
-const LINK_BITS: u32 = 2;
+const LINK_SEPARATES: u32 = 4;
+const LINK_BITS: u32 = 3;
 const MERGED: u32 = u32::MAX;
 /// The rounding of a point on a piece, and of a ray test against it, relative to its coordinates.
 const ROUNDING: f64 = 32.0 * f32::EPSILON as f64;
@@ -48,9 +49,13 @@ pub(super) fn entries(tree: &Tree, patches: &[Patch], triangle_count: usize) -> 
     let total_power = tree.nodes[0].cluster.power;
     for (index, node) in tree.nodes.iter().enumerate() {
         let link = match node.kind {
-            Kind::Fork { first_child, splits_y } => {
-                let axis = if splits_y { LINK_SPLITS_Y } else { 0 };
-                (node_entry(first_child) as u32) << LINK_BITS | axis
+            Kind::Fork { first_child, split } => {
+                let flags = match split {
+                    Split::AlongX => 0,
+                    Split::AlongY => LINK_SPLITS_Y,
+                    Split::Separate => LINK_SEPARATES,
+                };
+                (node_entry(first_child) as u32) << LINK_BITS | flags
             }
             Kind::Leaf { patch, piece, trail } => {
                 let (number, patch) = (first_pieces[patch] + piece, &patches[patch]);

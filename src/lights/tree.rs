@@ -25,8 +25,17 @@ pub(super) struct Node {
 
 #[derive(Clone, Copy)]
 pub(super) enum Kind {
-    Fork { first_child: usize, splits_y: bool },
+    Fork { first_child: usize, split: Split },
     Leaf { patch: usize, piece: usize, trail: u32 },
+}
+
+#[derive(Clone, Copy)]
+pub(super) enum Split {
+    /// Two parts of one surface, and the sample coordinate that chooses between them.
+    AlongX,
+    AlongY,
+    /// Two separate lights, chosen by x.
+    Separate,
 }
 
 /// The lights below a node. The pieces of a patch stay together, so that they stay in order.
@@ -61,7 +70,7 @@ struct Builder<'a> {
 
 impl Builder<'_> {
     fn build(&mut self, node: usize, lights: Lights, mut path: Path) {
-        let (cluster, splits_y, children) = match lights {
+        let (cluster, split, children) = match lights {
             Lights::Patches([only]) => {
                 let pieces = 0..self.patches[only.patch].pieces.len();
                 return self.build(node, Lights::Pieces(only.patch, pieces), path);
@@ -71,9 +80,9 @@ impl Builder<'_> {
                 let cluster = Cluster::of(
                     patches.flat_map(|patch| patch.pieces.iter().map(|p| (p, &patch.emission))),
                 );
-                let (count, splits_y) = self.split(items, &mut path);
+                let (count, split) = self.split(items, &mut path);
                 let (first, second) = items.split_at_mut(count);
-                (cluster, splits_y, [first, second].map(Lights::Patches))
+                (cluster, split, [first, second].map(Lights::Patches))
             }
             Lights::Pieces(patch, range) => {
                 let Patch { pieces, emission, .. } = &self.patches[patch];
@@ -87,12 +96,12 @@ impl Builder<'_> {
                 // square to the polygon has no seams.
                 let middle = range.start.midpoint(range.end);
                 let halves = [range.start..middle, middle..range.end];
-                (cluster, false, halves.map(|half| Lights::Pieces(patch, half)))
+                (cluster, Split::AlongX, halves.map(|half| Lights::Pieces(patch, half)))
             }
         };
         let first_child = self.nodes.len();
         self.nodes.extend([None, None]);
-        self.nodes[node] = Some(Node { cluster, kind: Kind::Fork { first_child, splits_y } });
+        self.nodes[node] = Some(Node { cluster, kind: Kind::Fork { first_child, split } });
         for (turn, child) in (0..).zip(children) {
             let trail = path.trail | turn << path.depth;
             self.build(
@@ -103,10 +112,10 @@ impl Builder<'_> {
         }
     }
 
-    /// Reorders the items. Returns how many go to the first child, and whether y chooses.
-    fn split(&self, items: &mut [Item], path: &mut Path) -> (usize, bool) {
+    /// Reorders the items. Returns how many go to the first child, and how a sample chooses.
+    fn split(&self, items: &mut [Item], path: &mut Path) -> (usize, Split) {
         if !self.spatial_order {
-            return (items.len() / 2, false);
+            return (items.len() / 2, Split::AlongX);
         }
         // An uneven split is allowed while even ones from there on would still end in time.
         let most_pieces = items.iter().map(|item| self.patches[item.patch].pieces.len()).max();
@@ -117,9 +126,9 @@ impl Builder<'_> {
             // Separate lights share no shadow edge to keep whole. What matters is that each gets
             // its share of the samples, and that is most exact when one coordinate decides it all.
             path.axes = [None; 2];
-            return (count, false);
+            return (count, Split::Separate);
         };
-        (count, path.coordinate_for(axis, split::extent(items)) == 1)
+        (count, [Split::AlongX, Split::AlongY][path.coordinate_for(axis, split::extent(items))])
     }
 }
 
