@@ -1,7 +1,7 @@
 // Point sets for pixels, arranged so that the errors of neighbouring pixels cancel.
 //
 // A pixel's own points are as good, and as unbiased, as those of `triqmc_square_point`. But the
-// pixels of each 2x2, 4x4, 8x8 and 16x16 block fill one another's gaps, which moves the error to
+// pixels of each small square block fill one another's gaps, which moves the error to
 // high frequencies, where the eye averages it away (Ahmed and Wonka, 2020).
 
 // A pixel's place in a random Z-order of its 16x16 block.
@@ -17,7 +17,7 @@ fn triqmc_detail_pixel_rank(pixel: vec2<u32>, seed: u32) -> u32 {
 // What all the points of one pixel have in common.
 struct TriqmcDetailPixelSet {
     seed: u32,
-    // A sequence's first index, or how far the golden lattice's columns are rotated.
+    // A sequence's first index, the pixel's rank, or how far the golden lattice's columns are rotated.
     first: u32,
     shift: vec2<f32>,
 }
@@ -26,17 +26,25 @@ fn triqmc_detail_pixel_set(kind: u32, pixel: vec2<u32>, count: u32, seed: u32) -
     let block_seed = triqmc_pixel_seed(pixel >> vec2(4u), seed);
     let own_seed = triqmc_pixel_seed(pixel, ~seed);
     let rank = triqmc_detail_pixel_rank(pixel, ~block_seed);
-    let shift = triqmc_sobol_square(rank, triqmc_hash(block_seed));
-    // The pixels take aligned runs of a sequence, in order of rank. Each takes its run in an order of
-    // its own, or else all would leave out the same part of the light when they stop short of its end.
-    let run_bits = 32u - countLeadingZeros(count - 1u);
-    let run = (rank << run_bits) | (own_seed & ((1u << run_bits) - 1u));
-    return TriqmcDetailPixelSet(
-        // The rotated lattice's anchor must be uniform over the triangle: it has no shift to arrange.
-        select(block_seed, own_seed, kind == TRIQMC_SAMPLER_LATTICE),
-        select(run, triqmc_detail_mul_high(own_seed, count), kind == TRIQMC_SAMPLER_GOLDEN),
-        shift,
-    );
+    var points = TriqmcDetailPixelSet(block_seed, rank, vec2(0.0));
+    switch kind {
+        case TRIQMC_SAMPLER_RANDOM: {}
+        case TRIQMC_SAMPLER_GOLDEN: {
+            points.first = triqmc_detail_mul_high(own_seed, count);
+            points.shift = triqmc_sobol_square(rank, block_seed);
+        }
+        // Its anchor must be uniform over the whole triangle, which leaves no shift to arrange.
+        case TRIQMC_SAMPLER_LATTICE: { points.seed = own_seed; }
+        // The pixels of a 4x4 block take aligned runs of one sequence; in a larger block they would
+        // show the same few patterns. Each takes its run in an order of its own, or else all would
+        // leave out the same part of the light when they stop short of its end.
+        default: {
+            let run_bits = 32u - countLeadingZeros(count - 1u);
+            points.first = ((rank & 15u) << run_bits) | (own_seed & ((1u << run_bits) - 1u));
+            points.seed = triqmc_combine(block_seed, rank >> 4u);
+        }
+    }
+    return points;
 }
 
 // Where point `index` stands in its set: for the golden lattice, its column.
@@ -48,7 +56,8 @@ fn triqmc_detail_pixel_set_place(kind: u32, points: TriqmcDetailPixelSet, index:
 fn triqmc_detail_pixel_set_point(kind: u32, points: TriqmcDetailPixelSet, place: u32, count: u32) -> vec2<f32> {
     var u: vec2<f32>;
     switch kind {
-        case TRIQMC_SAMPLER_RANDOM: { u = fract(triqmc_random_square(place, points.seed) + points.shift); }
+        // Independent within a pixel, while the pixels' points of one index are stratified.
+        case TRIQMC_SAMPLER_RANDOM: { u = triqmc_sobol_square(points.first, triqmc_combine(points.seed, place)); }
         case TRIQMC_SAMPLER_GOLDEN: { u = triqmc_detail_golden_shifted(place, count, points.shift); }
         case TRIQMC_SAMPLER_LATTICE: { u = triqmc_square_point(kind, place, count, points.seed); }
         default: { u = triqmc_square_point(kind, points.first ^ place, count, points.seed); }

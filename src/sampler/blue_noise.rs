@@ -1,10 +1,9 @@
 //! Point sets for pixels, arranged so that the errors of neighbouring pixels cancel.
 
 use super::golden::golden_shifted;
-use super::hash::random_square;
 use super::scramble::rotate;
 use super::sobol::sobol_square;
-use super::{Sampler, hash, pixel_seed, scramble_base4};
+use super::{Sampler, combine, pixel_seed, scramble_base4};
 
 /// A pixel's place in a random Z-order of its 16x16 block.
 fn pixel_rank(pixel: [u32; 2], seed: u32) -> u32 {
@@ -26,20 +25,18 @@ impl Sampler {
     pub fn pixel_point(self, pixel: [u32; 2], index: u32, count: u32, seed: u32) -> [f32; 2] {
         let block_seed = pixel_seed(pixel.map(|coordinate| coordinate >> 4), seed);
         let rank = pixel_rank(pixel, !block_seed);
-        let shift = sobol_square(rank, hash(block_seed));
         match self {
-            Self::Random => {
-                let point = random_square(index, block_seed);
-                [0, 1].map(|axis| (point[axis] + shift[axis]).fract())
-            }
+            Self::Random => sobol_square(rank, combine(block_seed, index)),
             Self::Golden => {
-                golden_shifted(self.pixel_place(pixel, index, count, seed), count, shift)
+                let column = self.pixel_place(pixel, index, count, seed);
+                golden_shifted(column, count, sobol_square(rank, block_seed))
             }
             Self::Lattice => self.square_point(index, count, pixel_seed(pixel, !seed)),
             Self::Sobol | Self::SobolSqrt | Self::Vdc | Self::VdcShift => {
                 let run_bits = 32 - count.wrapping_sub(1).leading_zeros();
                 let order = pixel_seed(pixel, !seed) & (1u32.wrapping_shl(run_bits) - 1);
-                self.square_point((rank.wrapping_shl(run_bits) | order) ^ index, count, block_seed)
+                let first = (rank & 15).wrapping_shl(run_bits) | order;
+                self.square_point(first ^ index, count, combine(block_seed, rank >> 4))
             }
         }
     }

@@ -48,7 +48,7 @@ fn the_error_in_a_penumbra_is_blue() {
     let (stage, _) = shadow_scene(|point| point);
     let camera = looking_down_at(DVec3::new(-0.25, 0.0, 0.0));
     let [gpu, cpu] = stage.on_both();
-    let on_cpu = [Sampler::Sobol, Sampler::Vdc].map(|sampler| (&cpu, sampler));
+    let on_cpu = [Sampler::Random, Sampler::Sobol, Sampler::Vdc].map(|sampler| (&cpu, sampler));
     for (renderer, sampler) in on_cpu.into_iter().chain([(&gpu, Sampler::Golden)]) {
         for spp in [1, 3, 4] {
             let mut options = options(128, spp);
