@@ -81,6 +81,7 @@ impl SceneArgs {
     }
 
     /// The same options for another file, less the view and `--emit`, which belong to one scene.
+    #[cfg(feature = "viewer")]
     pub fn for_file(&self, path: &Path) -> Self {
         let Self { studio, diffuse, up, .. } = *self;
         Self { scene: Some(path.to_owned()), studio, diffuse, up, ..Self::default() }
