@@ -53,8 +53,8 @@ fn triqmc_detail_light_sample(
 // `normal` is the receiver's unit normal: light from below its horizon may never be sampled.
 // Pass zero for a receiver that takes light from all sides.
 fn triqmc_sample_lights(position: vec3<f32>, normal: vec3<f32>, u: vec2<f32>) -> TriqmcLightSample {
-    let choice = triqmc_detail_descend(position, normal, u, 0u, false);
-    let piece = triqmc_detail_piece(choice.piece);
+    let choice = triqmc_detail_descend(position, normal, u, TriqmcDetailRoute());
+    let piece = triqmc_detail_piece(choice.link >> TRIQMC_DETAIL_LINK_BITS);
     var square = choice.u;
     if TRIQMC_DETAIL_HEITZ_MAP && piece.triangle != TRIQMC_MERGED {
         // The sweep from a triangle's corner is the square-root map, so undo that one.
@@ -75,7 +75,7 @@ fn triqmc_lights_pdf_solid_angle(position: vec3<f32>, normal: vec3<f32>, triangl
         return 0.0;
     }
     let piece = triqmc_detail_piece(route.piece);
-    let pdf_area = triqmc_detail_descend(position, normal, vec2(0.0), route.trail, true).probability
+    let pdf_area = triqmc_detail_descend(position, normal, vec2(0.0), route).probability
         * triqmc_detail_piece_pdf_area(triqmc_detail_view(piece, position, normal), hit);
     return triqmc_detail_light_sample(piece, position, hit, pdf_area).pdf_solid_angle;
 }

@@ -37,6 +37,7 @@ const TRIQMC_DETAIL_LINK_IS_PIECE = 1u;
 const TRIQMC_DETAIL_LINK_SPLITS_Y = 2u;
 const TRIQMC_DETAIL_LINK_SEPARATES = 4u;
 const TRIQMC_DETAIL_LINK_BITS = 3u;
+const TRIQMC_DETAIL_MAX_TOPS = 8u;
 
 fn triqmc_detail_light_entry(index: u32) -> vec4<u32> {
     return textureLoad(triqmc_light_table, vec2(index & 8191u, index >> 13u));
@@ -52,6 +53,11 @@ fn triqmc_detail_cluster(entry: u32) -> TriqmcDetailCluster {
         sphere.xyz, sphere.w, normals.xyz, 2.0 * normals.w, sphere.w * thickness_root * thickness_root,
         abs(power), power < 0.0, rest.w,
     );
+}
+
+// One of the largest separate lights, where a walk starts.
+fn triqmc_detail_top_cluster(top: u32) -> TriqmcDetailCluster {
+    return triqmc_detail_cluster(4u + 2u * top);
 }
 
 fn triqmc_detail_piece(entry: u32) -> TriqmcDetailPiece {
@@ -71,7 +77,8 @@ fn triqmc_detail_piece(entry: u32) -> TriqmcDetailPiece {
 struct TriqmcDetailRoute {
     // The piece's entry, or zero for none.
     piece: u32,
-    // The turns from the root, first turn in the lowest bit.
+    // The top cluster that it is under, and the turns from there, first turn in the lowest bit.
+    top: u32,
     trail: u32,
 }
 
@@ -95,5 +102,5 @@ fn triqmc_detail_route(triangle: u32, position: vec3<f32>) -> TriqmcDetailRoute 
         count = select(lower, count - lower, beyond);
     }
     let route = triqmc_detail_light_entry(first);
-    return TriqmcDetailRoute(route.x, route.y);
+    return TriqmcDetailRoute(route.x, route.w, route.y);
 }

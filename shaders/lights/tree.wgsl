@@ -1,4 +1,5 @@
-// Chooses a piece of the lights by walking down a binary tree.
+// Chooses a piece of the lights by weighing the largest separate lights one by one, and then
+// walking down the chosen one's binary tree.
 //
 // Each turn splits one coordinate of the sample and stretches the chosen part back to [0, 1). So
 // every piece owns a rectangle of the unit square, neighbours in space own neighbouring
@@ -32,22 +33,61 @@ fn triqmc_detail_importance(cluster: TriqmcDetailCluster, position: vec3<f32>, n
     return cluster.power * emitted * received * inverse_distance * inverse_distance;
 }
 
+// A dim light may be all that reaches a shadow, and stratified error falls faster than 1/n. Both
+// favour more even shares between separate lights: their importance to the power of 3/4.
+fn triqmc_detail_tempered(importance: f32) -> f32 {
+    let root = sqrt(importance);
+    return select(importance, root * sqrt(root), TRIQMC_DETAIL_WEIGH_CLUSTERS);
+}
+
 struct TriqmcDetailChoice {
-    piece: u32,
+    link: u32,
     // Zero if no light can reach the receiver that way.
     probability: f32,
     // The sample, stretched to fill the square again.
     u: vec2<f32>,
 }
 
-// Walks from the root to a piece: by the turns of `trail` if `by_trail`, and else as `u` decides.
-fn triqmc_detail_descend(
-    position: vec3<f32>, normal: vec3<f32>, u: vec2<f32>, trail: u32, by_trail: bool,
+fn triqmc_detail_stretch(coordinate: f32, start: f32, share: f32) -> f32 {
+    return min((coordinate - start) / max(share, 1e-37), TRIQMC_DETAIL_BELOW_ONE);
+}
+
+// Chooses the top cluster of `route`, if it leads to a piece, and else the one that `u.x` falls on.
+fn triqmc_detail_choose_top(
+    position: vec3<f32>, normal: vec3<f32>, u: vec2<f32>, route: TriqmcDetailRoute,
 ) -> TriqmcDetailChoice {
-    var link = triqmc_detail_light_entry(0u).x;
-    var probability = 1.0;
-    var rest = u;
-    var turns = trail;
+    if !TRIQMC_DETAIL_MANY_PIECES {
+        return TriqmcDetailChoice(triqmc_detail_top_cluster(0u).link, 1.0, u);
+    }
+    let count = triqmc_detail_light_entry(0u).x;
+    var ends: array<f32, TRIQMC_DETAIL_MAX_TOPS>;
+    var total = 0.0;
+    for (var top = 0u; top < count; top++) {
+        total += triqmc_detail_tempered(triqmc_detail_importance(triqmc_detail_top_cluster(top), position, normal));
+        ends[top] = total;
+    }
+    let chosen_sum = u.x * total;
+    var chosen = 0u;
+    var range = vec2(0.0, ends[0]);
+    for (var top = 1u; top < TRIQMC_DETAIL_MAX_TOPS; top++) {
+        let passes = top < count && select(chosen_sum >= range.y, top <= route.top, route.piece != 0u);
+        chosen = select(chosen, top, passes);
+        range = select(range, vec2(range.y, ends[top]), passes);
+    }
+    let share = range.y - range.x;
+    let rest = vec2(triqmc_detail_stretch(chosen_sum, range.x, share), u.y);
+    return TriqmcDetailChoice(triqmc_detail_top_cluster(chosen).link, share / max(total, 1e-37), rest);
+}
+
+// Walks down to a piece: along `route` if it leads to one, and else as `u` decides.
+fn triqmc_detail_descend(
+    position: vec3<f32>, normal: vec3<f32>, u: vec2<f32>, route: TriqmcDetailRoute,
+) -> TriqmcDetailChoice {
+    let start = triqmc_detail_choose_top(position, normal, u, route);
+    var link = start.link;
+    var probability = start.probability;
+    var rest = start.u;
+    var turns = route.trail;
     while TRIQMC_DETAIL_MANY_PIECES && (link & TRIQMC_DETAIL_LINK_IS_PIECE) == 0u {
         let first = triqmc_detail_cluster(link >> TRIQMC_DETAIL_LINK_BITS);
         let second = triqmc_detail_cluster((link >> TRIQMC_DETAIL_LINK_BITS) + 2u);
@@ -55,22 +95,20 @@ fn triqmc_detail_descend(
             triqmc_detail_importance(first, position, normal),
             triqmc_detail_importance(second, position, normal),
         );
-        // A dim light may be all that reaches a shadow, and stratified error falls faster than 1/n.
-        // Both favour more even shares between separate lights: the weights to the power of 3/4.
-        let roots = sqrt(weights);
-        weights = select(weights, roots * sqrt(roots), TRIQMC_DETAIL_WEIGH_CLUSTERS && (link & TRIQMC_DETAIL_LINK_SEPARATES) != 0u);
+        if (link & TRIQMC_DETAIL_LINK_SEPARATES) != 0u {
+            weights = vec2(triqmc_detail_tempered(weights.x), triqmc_detail_tempered(weights.y));
+        }
         let shares = weights * (1.0 / max(weights.x + weights.y, 1e-37));
 
         let splits_y = (link & TRIQMC_DETAIL_LINK_SPLITS_Y) != 0u;
         let coordinate = select(rest.x, rest.y, splits_y);
-        let takes_second = select(coordinate >= shares.x, (turns & 1u) != 0u, by_trail);
+        let takes_second = select(coordinate >= shares.x, (turns & 1u) != 0u, route.piece != 0u);
         let share = select(shares.x, shares.y, takes_second);
-        let within = coordinate - select(0.0, shares.x, takes_second);
-        let stretched = min(within / max(share, 1e-30), TRIQMC_DETAIL_BELOW_ONE);
+        let stretched = triqmc_detail_stretch(coordinate, select(0.0, shares.x, takes_second), share);
         rest = select(vec2(stretched, rest.y), vec2(rest.x, stretched), splits_y);
         turns >>= 1u;
         probability *= share;
         link = select(first.link, second.link, takes_second);
     }
-    return TriqmcDetailChoice(link >> TRIQMC_DETAIL_LINK_BITS, probability, rest);
+    return TriqmcDetailChoice(link, probability, rest);
 }

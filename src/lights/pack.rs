@@ -2,10 +2,11 @@
 //!
 //! | Entries | Content |
 //! |---|---|
-//! | 4 | the root's link, the entry of the triangle map, the number of triangles; padding |
+//! | 4 | the number of tops, the entry of the triangle map, the number of triangles; padding |
+//! | 16 | copies of the tops: the nodes where a walk starts |
 //! | 2 a node, but the root | centre, radius; mean normal and spread, power, link |
 //! | 4 a piece | corner, first width; side, last width; direction, margin and clearance; radiance, triangle |
-//! | 1 a piece | its entry, the turns that lead to it, the number of pieces in its patch |
+//! | 1 a piece | its entry, the turns to it from its top, the number of pieces in its patch, its top |
 //! | 1 for 4 triangles | the entry in the list above of the first piece of each triangle's patch, or zero |
 //!
 //! Sampling reads only sibling nodes and pieces, and each such read is one aligned 64-byte line.
@@ -18,7 +19,7 @@ use glam::{DVec3, Vec3};
 use super::cluster::Cluster;
 use super::patch::Patch;
 use super::piece::Piece;
-use super::tree::{Kind, Split, Tree};
+use super::tree::{Kind, MAX_TOPS, Split, Tree};
 
 type Entry = [u32; 4];
 
@@ -34,7 +35,7 @@ const MERGED: u32 = u32::MAX;
 const ROUNDING: f64 = 32.0 * f32::EPSILON as f64;
 
 pub(super) fn entries(tree: &Tree, patches: &[Patch], triangle_count: usize) -> Vec<Entry> {
-    let node_entry = |node: usize| HEADER_ENTRIES + (node - 1) * NODE_ENTRIES;
+    let node_entry = |node: usize| HEADER_ENTRIES + (MAX_TOPS + node - 1) * NODE_ENTRIES;
     let mut piece_count = 0;
     let mut first_pieces = Vec::with_capacity(patches.len());
     for patch in patches {
@@ -46,6 +47,8 @@ pub(super) fn entries(tree: &Tree, patches: &[Patch], triangle_count: usize) -> 
     let end = route_entry(piece_count);
     let mut entries = vec![Entry::default(); end + triangle_count.div_ceil(4)];
 
+    let tops = tree.tops();
+    entries[0] = [tops.len() as u32, end as u32, triangle_count as u32, 0];
     let total_power = tree.nodes[0].cluster.power;
     for (index, node) in tree.nodes.iter().enumerate() {
         let link = match node.kind {
@@ -62,15 +65,23 @@ pub(super) fn entries(tree: &Tree, patches: &[Patch], triangle_count: usize) -> 
                 let entry = piece_entry(number);
                 entries[entry..][..PIECE_ENTRIES]
                     .copy_from_slice(&pack_piece(&patch.pieces[piece], patch));
-                entries[route_entry(number)] = [entry as u32, trail, patch.pieces.len() as u32, 0];
+                let top = tops
+                    .iter()
+                    .position(|top| top.is_on(trail))
+                    .expect("every leaf is under a top");
+                entries[route_entry(number)] =
+                    [entry as u32, trail >> tops[top].depth, patch.pieces.len() as u32, top as u32];
                 (entry as u32) << LINK_BITS | LINK_IS_PIECE
             }
         };
-        if index == 0 {
-            entries[0] = [link, end as u32, triangle_count as u32, 0];
-        } else {
-            let packed = pack_cluster(&node.cluster, total_power, link);
-            entries[node_entry(index)..][..NODE_ENTRIES].copy_from_slice(&packed);
+        let packed = pack_cluster(&node.cluster, total_power, link);
+        let as_child = (index > 0).then(|| node_entry(index));
+        let as_top = tops
+            .iter()
+            .position(|top| top.node == index)
+            .map(|top| HEADER_ENTRIES + top * NODE_ENTRIES);
+        for entry in as_child.into_iter().chain(as_top) {
+            entries[entry..][..NODE_ENTRIES].copy_from_slice(&packed);
         }
     }
 

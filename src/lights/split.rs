@@ -91,7 +91,16 @@ pub(super) fn partition(items: &mut [Item], evenly: bool) -> (usize, Option<usiz
     let (key, count) = cheapest.unwrap_or((extent.max_position(), items.len() / 2));
     items.select_nth_unstable_by(count, |a, b| a.keys[key].total_cmp(&b.keys[key]));
     let [first, second] = [&items[..count], &items[count..]].map(Bin::around);
-    let adjoin = key != BY_RADIANCE && second.min[key] - first.max[key] <= GAP * extent[key];
+    let radiances = |half: &[Item]| {
+        let keys = half.iter().map(|item| item.keys[BY_RADIANCE]);
+        keys.fold([f64::INFINITY, f64::NEG_INFINITY], |[low, high], key| {
+            [low.min(key), high.max(key)]
+        })
+    };
+    let [these, those] = [&items[..count], &items[count..]].map(radiances);
+    let alike = these[0] <= those[1] && those[0] <= these[1];
+    let adjoin =
+        alike && key != BY_RADIANCE && second.min[key] - first.max[key] <= GAP * extent[key];
     (count, adjoin.then_some(key))
 }
 

@@ -11,6 +11,7 @@ use super::split::{self, Item};
 
 /// The turns to a piece must fit in a u32.
 const MAX_DEPTH: u32 = 32;
+pub(super) const MAX_TOPS: usize = 8;
 
 pub(super) struct Tree {
     /// The root comes first, and siblings are adjacent.
@@ -38,6 +39,19 @@ pub(super) enum Split {
     Separate,
 }
 
+/// A node where the shader's walk can start, and the way to it from the root.
+pub(super) struct Top {
+    pub node: usize,
+    pub depth: u32,
+    trail: u32,
+}
+
+impl Top {
+    pub fn is_on(&self, trail: u32) -> bool {
+        trail & ((1 << self.depth) - 1) == self.trail
+    }
+}
+
 /// The lights below a node. The pieces of a patch stay together, so that they stay in order.
 enum Lights<'a> {
     Patches(&'a mut [Item]),
@@ -59,6 +73,33 @@ impl Tree {
         let mut builder = Builder { patches, spatial_order, nodes: vec![None] };
         builder.build(0, Lights::Patches(&mut items), Path::default());
         Self { nodes: builder.nodes.into_iter().flatten().collect() }
+    }
+
+    /// The largest separate lights, in order. The shader weighs these one by one, because a
+    /// cluster of a few unlike lights is a poor guide to the light of any of them.
+    pub fn tops(&self) -> Vec<Top> {
+        let mut tops = vec![Top { node: 0, depth: 0, trail: 0 }];
+        while tops.len() < MAX_TOPS {
+            let divisible = |(at, top): (usize, &Top)| match self.nodes[top.node].kind {
+                Kind::Fork { first_child, split: Split::Separate } => {
+                    Some((top.depth, at, first_child))
+                }
+                _ => None,
+            };
+            let Some((depth, at, first_child)) =
+                tops.iter().enumerate().filter_map(divisible).min()
+            else {
+                break;
+            };
+            let trail = tops[at].trail;
+            let child = |turn: u32| Top {
+                node: first_child + turn as usize,
+                depth: depth + 1,
+                trail: trail | turn << depth,
+            };
+            tops.splice(at..=at, [0, 1].map(child));
+        }
+        tops
     }
 }
 
