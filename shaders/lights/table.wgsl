@@ -67,9 +67,11 @@ fn triqmc_detail_piece(entry: u32) -> TriqmcDetailPiece {
     let emission = triqmc_detail_light_entry(entry + 3u);
     let across = cross(side.xyz, direction.xyz);
     let height = max(length(across), 1e-30);
+    // The margin is the top half of this float, and the clearance the bottom half.
+    let clearance = bitcast<f32>(bitcast<u32>(direction.w) << 16u);
     return TriqmcDetailPiece(
         corner.xyz, side.xyz, direction.xyz, vec2(corner.w, side.w), across * (1.0 / height), height,
-        abs(direction.w), bitcast<f32>(bitcast<u32>(direction.w) << 16u), bitcast<vec3<f32>>(emission.xyz), direction.w < 0.0, emission.w,
+        abs(direction.w), clearance, bitcast<vec3<f32>>(emission.xyz), direction.w < 0.0, emission.w,
     );
 }
 

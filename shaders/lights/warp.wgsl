@@ -2,8 +2,8 @@
 //
 // It has two stages. Spacing points evenly in the tangent of half the angle seen from the receiver
 // takes out the peak of the inverse-square law, with tails heavy enough to bound the weights. A
-// linear density then takes out what is left between the two ends. Neither needs trigonometry to
-// lose precision in, and the density is exact however rough the fit.
+// linear density then takes out what is left between the two ends. Neither needs trigonometry,
+// which is imprecise on GPUs, and the density is exact however rough the fit.
 
 struct TriqmcDetailWarp {
     // Whether the first stage is used. A short segment has no peak, and its tangents cancel.

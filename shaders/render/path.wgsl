@@ -47,9 +47,11 @@ fn connect_to_light(path: ptr<function, Path>, surface: Surface, u: vec2<f32>, w
     let scattering = evaluate_bsdf(surface.bsdf, to_light * (1.0 / reach));
     let weight = select(1.0, mis_weight(light.pdf_solid_angle, scattering.pdf_solid_angle), with_mis);
     let unshadowed = (*path).throughput * scattering.value * light_radiance(light) * (weight / light.pdf_solid_angle);
-    let is_lit = light.pdf_solid_angle > 0.0 && dot(to_light, surface.face_normal) > 0.0 && any(unshadowed > vec3(0.0));
+    let is_above = dot(to_light, surface.face_normal) > 0.0;
+    let is_lit = light.pdf_solid_angle > 0.0 && is_above && any(unshadowed > vec3(0.0));
     (*path).unshadowed = unshadowed;
     let span = to_light + (light.margin + 1e-6 * reach) * light.normal;
+    // The last stretch before the light is known to be empty.
     let unknown_share = max(1.0 - select(0.0, light.clearance, CULLING) / reach, 1e-6);
     return Ray(surface.origin, span, select(NO_RAY.reach, unknown_share, is_lit));
 }

@@ -29,7 +29,9 @@ struct Triangle {
 }
 
 fn load_triangle(index: u32) -> Triangle {
-    return Triangle(floats(triangle_entry(index, 0u)), floats(triangle_entry(index, 1u)), floats(triangle_entry(index, 2u)));
+    return Triangle(
+        floats(triangle_entry(index, 0u)), floats(triangle_entry(index, 1u)), floats(triangle_entry(index, 2u)),
+    );
 }
 
 fn affine(coefficients: vec4<f32>, position: vec3<f32>) -> f32 {

@@ -68,5 +68,6 @@ fn triqmc_detail_pixel_set_point(kind: u32, points: TriqmcDetailPixelSet, place:
 // Point `index` of a pixel's `count`, in [0, 1)^2. All pixels of an image take the same `seed`.
 fn triqmc_pixel_point(kind: u32, pixel: vec2<u32>, index: u32, count: u32, seed: u32) -> vec2<f32> {
     let points = triqmc_detail_pixel_set(kind, pixel, count, seed);
-    return triqmc_detail_pixel_set_point(kind, points, triqmc_detail_pixel_set_place(kind, points, index, count), count);
+    let place = triqmc_detail_pixel_set_place(kind, points, index, count);
+    return triqmc_detail_pixel_set_point(kind, points, place, count);
 }

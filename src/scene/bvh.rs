@@ -78,7 +78,11 @@ fn flatten(tree: &Bvh2) -> Vec<BvhNode> {
         Leave(usize),
     }
     let mut nodes: Vec<BvhNode> = Vec::with_capacity(tree.nodes.len());
-    let root = tree.nodes.first().map(|_| Step::Enter { index: 0, outer_area: 0.0 });
+    // As if the root had a box around it as large as itself, so that it is left out too.
+    let root = tree
+        .nodes
+        .first()
+        .map(|root| Step::Enter { index: 0, outer_area: root.aabb().half_area() });
     let mut steps = Vec::from_iter(root);
     while let Some(step) = steps.pop() {
         let (node, mut outer_area) = match step {
@@ -94,8 +98,6 @@ fn flatten(tree: &Bvh2) -> Vec<BvhNode> {
             let leaf =
                 if node.is_leaf() { node.first_index << COUNT_BITS | node.prim_count } else { 0 };
             nodes.push(BvhNode { min: node.min, skip: 0, max: node.max, leaf });
-            outer_area = area;
-        } else if outer_area == 0.0 {
             outer_area = area;
         }
         if !node.is_leaf() {
