@@ -44,8 +44,10 @@ impl Integrator<'_> {
                 break;
             }
 
+            // Unlike the shaders, also from a Lambertian surface at the end of a longer path: sampling
+            // by area alone has no finite variance where such a path ends right beside a light.
             let seeks_lights = options.samples_materials()
-                && (!options.samples_lights() || surface.bsdf.is_glossy());
+                && (!options.samples_lights() || surface.bsdf.is_glossy() || bounce > 0);
             let scatters = bounce < options.bounces || seeks_lights;
             if options.samples_lights() {
                 let with_mis = scatters && options.samples_materials();
