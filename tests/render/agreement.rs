@@ -71,17 +71,15 @@ fn culling_gives_the_image_of_plain_traversal() {
 
 #[test]
 fn scaling_or_moving_a_scene_leaves_its_image() {
-    let render = |place: fn(DVec3) -> DVec3| {
-        let (stage, camera) = shadow_scene(place);
+    let render = |scale: f64, offset: f64| {
+        let (stage, camera) = shadow_scene(|point| point * scale + offset);
         let mut options = options(24, 64);
         options.bounces = 1;
         stage.on_both().map(|renderer| renderer.render(&camera, &options).unwrap())
     };
-    let original = render(|point| point);
-    let changes: [(_, fn(DVec3) -> DVec3); 3] =
-        [("large", |p| p * 1000.0), ("small", |p| p / 1000.0), ("far", |p| p + 10_000.0)];
-    for (name, place) in changes {
-        for (image, truth) in render(place).iter().zip(&original) {
+    let original = render(1.0, 0.0);
+    for (name, scale, offset) in [("large", 1e3, 0.0), ("small", 1e-3, 0.0), ("far", 1.0, 1e4)] {
+        for (image, truth) in render(scale, offset).iter().zip(&original) {
             assert_same_image(image, truth, 0.003, name);
         }
     }
