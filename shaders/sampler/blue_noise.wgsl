@@ -56,8 +56,12 @@ fn triqmc_detail_pixel_set_place(kind: u32, points: TriqmcDetailPixelSet, index:
 fn triqmc_detail_pixel_set_point(kind: u32, points: TriqmcDetailPixelSet, place: u32, count: u32) -> vec2<f32> {
     var u: vec2<f32>;
     switch kind {
-        // Independent within a pixel, while the pixels' points of one index are stratified.
-        case TRIQMC_SAMPLER_RANDOM: { u = triqmc_sobol_square(points.first, triqmc_combine(points.seed, place)); }
+        // Independent within a pixel, while the pixels' points of one index are stratified. The ranks
+        // are shuffled for each index, or else every 2x2 block would repeat one pattern.
+        case TRIQMC_SAMPLER_RANDOM: {
+            let seed = triqmc_combine(points.seed, place);
+            u = triqmc_sobol_square(triqmc_owen_scramble(points.first, ~seed), seed);
+        }
         case TRIQMC_SAMPLER_GOLDEN: { u = triqmc_detail_golden_shifted(place, count, points.shift); }
         case TRIQMC_SAMPLER_LATTICE: { u = triqmc_square_point(kind, place, count, points.seed); }
         default: { u = triqmc_square_point(kind, points.first ^ place, count, points.seed); }

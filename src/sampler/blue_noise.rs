@@ -3,7 +3,7 @@
 use super::golden::golden_shifted;
 use super::scramble::rotate;
 use super::sobol::sobol_square;
-use super::{Sampler, combine, pixel_seed, scramble_base4};
+use super::{Sampler, combine, owen_scramble, pixel_seed, scramble_base4};
 
 /// A pixel's place in a random Z-order of its 16x16 block.
 fn pixel_rank(pixel: [u32; 2], seed: u32) -> u32 {
@@ -26,7 +26,10 @@ impl Sampler {
         let block_seed = pixel_seed(pixel.map(|coordinate| coordinate >> 4), seed);
         let rank = pixel_rank(pixel, !block_seed);
         match self {
-            Self::Random => sobol_square(rank, combine(block_seed, index)),
+            Self::Random => {
+                let seed = combine(block_seed, index);
+                sobol_square(owen_scramble(rank, !seed), seed)
+            }
             Self::Golden => {
                 let column = self.pixel_place(pixel, index, count, seed);
                 golden_shifted(column, count, sobol_square(rank, block_seed))
