@@ -88,12 +88,22 @@ impl RendererArgs {
 
     /// Call this before loading the scene, so that a missing adapter is reported at once.
     pub fn open_device(&self) -> Result<OpenDevice> {
-        let gpu = match self.device {
-            Device::Cpu => None,
-            Device::Gpu => Some(Gpu::new()?),
-            Device::Auto => Gpu::new().inspect_err(warn_of_fallback).ok(),
+        self.device.open(Gpu::new)
+    }
+}
+
+impl Device {
+    /// Calls `find_gpu`, unless the choice is the CPU.
+    pub fn open(
+        self,
+        find_gpu: impl FnOnce() -> std::result::Result<Gpu, GpuError>,
+    ) -> Result<OpenDevice> {
+        let gpu = match self {
+            Self::Cpu => None,
+            Self::Gpu => Some(find_gpu()?),
+            Self::Auto => find_gpu().inspect_err(warn_of_fallback).ok(),
         };
-        Ok(OpenDevice { gpu, may_fall_back: self.device == Device::Auto })
+        Ok(OpenDevice { gpu, may_fall_back: self == Self::Auto })
     }
 }
 

@@ -1,10 +1,9 @@
 //! Which file to open, where to render it, and where to save.
 
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
 
 use triqmc::gpu::{Gpu, GpuError};
-use triqmc::render::{RenderError, Renderer};
+use triqmc::render::Renderer;
 use triqmc::scene::Scene;
 
 use crate::Result;
@@ -12,21 +11,8 @@ use crate::flags::Device;
 
 /// As `--device` says, but on the window's own device.
 pub fn renderer(gpu: &Gpu, device: Device, can_compute: bool, scene: Scene) -> Result<Renderer> {
-    let scene = Arc::new(scene);
-    let on_gpu = match device {
-        Device::Cpu => return Ok(Renderer::cpu(scene)),
-        _ if can_compute => Renderer::gpu(gpu, Arc::clone(&scene)),
-        _ => Err(GpuError::NoAdapter(format!("{} has none", gpu.name())).into()),
-    };
-    match on_gpu {
-        Err(RenderError::Gpu(error @ (GpuError::TooLarge { .. } | GpuError::NoAdapter(_))))
-            if device == Device::Auto =>
-        {
-            eprintln!("warning: rendering on the CPU, because {error}");
-            Ok(Renderer::cpu(scene))
-        }
-        renderer => Ok(renderer?),
-    }
+    let no_compute = || GpuError::NoAdapter(format!("{} has none", gpu.name()));
+    device.open(|| can_compute.then(|| gpu.clone()).ok_or_else(no_compute))?.renderer(scene)
 }
 
 /// A scene is often dropped together with its materials and textures.
