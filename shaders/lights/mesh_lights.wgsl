@@ -16,7 +16,7 @@ struct TriqmcLightSample {
     // How far rounding may have put `position` off the mesh. End the shadow ray at
     // `position + margin * normal`.
     margin: f32,
-    // The host's own `clearance` for this light, or zero on its back.
+    // The distance of the host's `Clearance` for this light, if it holds towards the receiver.
     clearance: f32,
     // The index of the host's triangle, or TRIQMC_MERGED. A textured triangle is never merged.
     triangle: u32,
@@ -38,7 +38,7 @@ fn triqmc_detail_light_sample(
     light.position = position;
     light.normal = side * piece.normal;
     light.margin = piece.margin;
-    light.clearance = max(side * piece.clearance, 0.0);
+    light.clearance = select(0.0, piece.clearance.x, cosine >= piece.clearance.y);
     light.triangle = piece.triangle;
     if side * cosine > 1e-9 && pdf_solid_angle > 1e-20 {
         light.radiance = piece.radiance;

@@ -26,7 +26,8 @@ struct TriqmcDetailPiece {
     // The distance between the two parallel edges.
     height: f32,
     margin: f32,
-    clearance: f32,
+    // The host's `Clearance`: the distance, and the least cosine for which it holds.
+    clearance: vec2<f32>,
     radiance: vec3<f32>,
     emits_both_sides: bool,
     triangle: u32,
@@ -68,7 +69,8 @@ fn triqmc_detail_piece(entry: u32) -> TriqmcDetailPiece {
     let across = cross(side.xyz, direction.xyz);
     let height = max(length(across), 1e-30);
     // The margin is the top half of this float, and the clearance the bottom half.
-    let clearance = bitcast<f32>(bitcast<u32>(direction.w) << 16u);
+    let bits = bitcast<u32>(direction.w);
+    let clearance = vec2(bitcast<f32>((bits & 0xfff0u) << 15u), f32(i32(bits & 15u)) * (1.0 / 16.0));
     return TriqmcDetailPiece(
         corner.xyz, side.xyz, direction.xyz, vec2(corner.w, side.w), across * (1.0 / height), height,
         abs(direction.w), clearance, bitcast<vec3<f32>>(emission.xyz), direction.w < 0.0, emission.w,

@@ -38,22 +38,48 @@ pub struct LightTriangle {
     ///
     /// It only steers how often the triangle is chosen, so any positive estimate is unbiased.
     pub texture_mean: Option<f32>,
-    /// A distance in front of the triangle within which the host knows of nothing that blocks
-    /// light. Samples carry it back, so that a shadow ray can stop that much short of the light.
-    pub clearance: f32,
+    /// Space in front of the triangle that the host knows to be empty. Samples carry it back, so
+    /// that a shadow ray can stop that much short of the light.
+    pub clearance: Clearance,
+}
+
+/// A promise that nothing blocks the first stretch of the rays that leave a light's front.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Clearance {
+    /// The length of that stretch.
+    pub distance: f32,
+    /// The promise is for rays whose cosine with the light's normal is at least this. On a concave
+    /// lamp only grazing rays meet the lamp itself.
+    pub least_cosine: f32,
+}
+
+impl Clearance {
+    /// What holds for two lights in one plane.
+    fn common(self, other: Self) -> Self {
+        let least_cosine = self.least_cosine.max(other.least_cosine);
+        Self { distance: self.distance.min(other.distance), least_cosine }
+    }
 }
 
 impl LightTriangle {
     /// An untextured light that emits from its front.
     pub fn new(corners: [[f32; 3]; 3], radiance: [f32; 3]) -> Self {
-        Self { corners, radiance, emits_both_sides: false, texture_mean: None, clearance: 0.0 }
+        Self {
+            corners,
+            radiance,
+            emits_both_sides: false,
+            texture_mean: None,
+            clearance: Clearance::default(),
+        }
     }
 
     fn validate(&self, triangle: usize) -> Result<(), LightError> {
         if !self.corners.as_flattened().iter().all(|x| x.abs() < MAX_COORDINATE) {
             return Err(LightError::Corner { triangle });
         }
-        let mut factors = self.radiance.iter().chain(&self.texture_mean).chain([&self.clearance]);
+        let clearance = [&self.clearance.distance, &self.clearance.least_cosine];
+        let mut factors = self.radiance.iter().chain(&self.texture_mean).chain(clearance);
         if !factors.all(|x| x.is_finite() && *x >= 0.0) {
             return Err(LightError::Radiance { triangle });
         }

@@ -16,6 +16,7 @@
 
 use glam::{DVec3, Vec3};
 
+use super::Clearance;
 use super::cluster::Cluster;
 use super::patch::Patch;
 use super::piece::Piece;
@@ -112,8 +113,8 @@ fn pack_piece(piece: &Piece, patch: &Patch) -> [Entry; PIECE_ENTRIES] {
     let reach = piece.corners().into_iter().fold(DVec3::ZERO, |reach, c| reach.max(c.abs()));
     let rounding = ROUNDING * (reach.dot(piece.normal().abs()) + reach.max_element() / 8.0);
     let margin = signed(patch.deviation + rounding, patch.emission.both_sides) as f32;
-    // The top halves of two floats: the margin rounded up, and the clearance down.
-    let halves = (margin.to_bits() + 0xffff) & 0xffff_0000 | patch.clearance.to_bits() >> 16;
+    // The top half of the margin's float, rounded up.
+    let halves = (margin.to_bits() + 0xffff) & 0xffff_0000 | pack_clearance(patch.clearance);
     let Vec3 { x, y, z } = patch.emission.radiance;
     let triangle = if let [only] = patch.triangles[..] { only } else { MERGED };
     [
@@ -122,6 +123,15 @@ fn pack_piece(piece: &Piece, patch: &Patch) -> [Entry; PIECE_ENTRIES] {
         floats(piece.direction, f32::from_bits(halves).into()),
         [x.to_bits(), y.to_bits(), z.to_bits(), triangle],
     ]
+}
+
+/// The top 12 bits of the distance's float, less its sign, and the cosine in sixteenths. Both are
+/// rounded towards promising less.
+fn pack_clearance(Clearance { distance, least_cosine }: Clearance) -> u32 {
+    match (16.0 * least_cosine).ceil() as u32 {
+        sixteenths @ 0..16 => distance.abs().to_bits() >> 19 << 4 | sixteenths,
+        _ => 0,
+    }
 }
 
 fn floats(xyz: DVec3, w: f64) -> Entry {

@@ -4,9 +4,9 @@ use std::collections::HashMap;
 
 use glam::{DVec3, Vec3};
 
-use super::LightTriangle;
 use super::piece::Piece;
 use super::polygon::Polygon;
+use super::{Clearance, LightTriangle};
 
 /// Neighbours whose normals have at least this cosine are candidates for one patch. It allows for
 /// coordinates printed to six digits; whether they are really flat is checked afterwards.
@@ -18,7 +18,7 @@ pub(super) struct Emitter {
     corners: [Vec3; 3],
     normal: DVec3,
     area: f64,
-    clearance: f32,
+    clearance: Clearance,
     emission: Emission,
 }
 
@@ -38,8 +38,8 @@ pub(super) struct Patch {
     pub emission: Emission,
     /// How far the pieces may be from the triangles.
     pub deviation: f64,
-    /// The least of the triangles'.
-    pub clearance: f32,
+    /// What all the triangles have.
+    pub clearance: Clearance,
 }
 
 impl Emission {
@@ -206,12 +206,15 @@ impl<'a> Mesh<'a> {
         let pieces = polygon.pieces();
         let covered: f64 = pieces.iter().map(Piece::area).sum();
         let same = |a: f64, b: f64| (a - b).abs() <= 1e-4 * b;
+        let first = &self.emitters[members[0]];
         (same(polygon.perimeter(), perimeter) && same(covered, area)).then(|| Patch {
             triangles: emitters().map(|emitter| emitter.index).collect(),
             pieces,
-            emission: self.emitters[members[0]].emission,
+            emission: first.emission,
             deviation: polygon.deviation,
-            clearance: emitters().map(|emitter| emitter.clearance).fold(f32::MAX, f32::min),
+            clearance: emitters()
+                .map(|emitter| emitter.clearance)
+                .fold(first.clearance, Clearance::common),
         })
     }
 }

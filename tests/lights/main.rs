@@ -44,7 +44,7 @@ fn exact_irradiance(mesh: &[LightTriangle], position: Vec3, normal: Vec3) -> f64
 fn estimates(samples: &[Answer], position: Vec3, normal: Vec3) -> Vec<f64> {
     let estimate = |sample: &Answer| {
         assert!(
-            bytemuck::cast::<_, [f32; 16]>(Answer { triangle: 0, ..*sample })
+            bytemuck::cast::<_, [f32; 20]>(Answer { triangle: 0, ..*sample })
                 .iter()
                 .all(|x| x.is_finite())
         );
@@ -184,6 +184,23 @@ fn a_sample_names_its_triangle_and_weights() {
     }
     let dark_and_unknown = [0, 40, MERGED].map(|triangle| Query { triangle, ..Query::default() });
     assert!(probe.ask(&dark_and_unknown).iter().all(|answer| answer.hit_pdf_solid_angle == 0.0));
+}
+
+#[test]
+fn a_sample_never_promises_more_clearance_than_the_host_did() {
+    let mut mesh = meshes::panel(1);
+    for (triangle, promise) in mesh.iter_mut().zip([(7.3, 0.1), (9.0, 0.3)]) {
+        (triangle.clearance.distance, triangle.clearance.least_cosine) = promise;
+        triangle.emits_both_sides = true;
+    }
+    let probe = Probe::new(&mesh, LightOptions::default());
+    for (cosine, expected) in
+        [(1.0, 7.0..=7.3), (0.35, 7.0..=7.3), (0.29, 0.0..=0.0), (-1.0, 0.0..=0.0)]
+    {
+        let position = 1e3 * Vec3::new(f32::sqrt(1.0 - cosine * cosine), 0.0, cosine);
+        let samples = probe.sample(position, Vec3::ZERO, 16, 7);
+        assert!(samples.iter().all(|sample| expected.contains(&sample.clearance)), "{cosine}");
+    }
 }
 
 #[test]

@@ -39,6 +39,8 @@ pub struct Answer {
     pub triangle: u32,
     pub weights: Vec3,
     pub hit_pdf_solid_angle: f32,
+    pub clearance: f32,
+    pub padding: [u32; 3],
 }
 
 pub struct Probe {

@@ -18,6 +18,7 @@ struct Answer {
     triangle: u32,
     weights: vec3<f32>,
     hit_pdf_solid_angle: f32,
+    clearance: f32,
 }
 
 @group(0) @binding(0) var<storage> queries: array<Query>;
@@ -31,6 +32,7 @@ fn main(@builtin(global_invocation_id) id: vec3<u32>) {
         answers[id.x] = Answer(
             light.position, light.pdf_area, light.normal, light.pdf_solid_angle, light.radiance, light.triangle,
             light.weights, triqmc_lights_pdf_solid_angle(query.position, query.normal, query.triangle, query.hit),
+            light.clearance,
         );
     }
 }

@@ -6,6 +6,7 @@
 use glam::Vec3;
 use rayon::prelude::*;
 
+use crate::lights::Clearance;
 use crate::scene::{Bvh, Scene, Triangle};
 
 /// How far to look, in radii of the light. Further would take longer and save little more.
@@ -14,41 +15,173 @@ const HORIZON: f32 = 32.0;
 const MOST_BOXES: usize = 2000;
 /// A neighbour that rounding has lifted by less than this many radii counts as level.
 const LEVEL: f32 = 1e-3;
+/// Rays with a smaller cosine carry a 64th of a light's power. Giving up on them clears the way for
+/// the rest on a concave lamp, where a light's neighbours rise above its plane.
+const GRAZING_COSINE: f32 = 0.125;
 
-/// For each triangle in the BVH's order. It is zero for those that do not emit.
-pub(super) fn clearances(scene: &Scene, bvh: &Bvh) -> Vec<f32> {
+/// For each triangle in the BVH's order. Those that do not emit have none.
+pub(super) fn clearances(scene: &Scene, bvh: &Bvh) -> Vec<Clearance> {
     let of = |&index: &u32| {
-        let light = &scene.triangles[index as usize];
-        let emits = scene.materials[light.material as usize].is_emissive();
-        if emits { clearance(light, &scene.triangles, bvh) } else { 0.0 }
+        let triangle = &scene.triangles[index as usize];
+        match scene.materials[triangle.material as usize].is_emissive() {
+            true => Light::new(triangle).clearance(&scene.triangles, bvh),
+            false => Clearance::default(),
+        }
     };
     bvh.order.par_iter().map(of).collect()
 }
 
-/// A lower bound on the distance from `light` to any triangle that rises above its plane.
-fn clearance(light: &Triangle, triangles: &[Triangle], bvh: &Bvh) -> f32 {
-    let centre = light.corners.iter().sum::<Vec3>() / 3.0;
-    let radius = light.corners.iter().map(|corner| corner.distance(centre)).fold(0.0, f32::max);
-    let normal = light.vector_area().normalize().as_vec3();
-    let rises = |point: Vec3| normal.dot(point - light.corners[0]) > LEVEL * radius;
+struct Light {
+    centre: Vec3,
+    radius: f32,
+    normal: Vec3,
+    /// Relative to the centre, as are all points below.
+    corners: [Vec3; 3],
+}
 
-    let mut clear = HORIZON * radius;
-    let mut index = 0;
-    for _ in 0..MOST_BOXES {
-        let Some(node) = bvh.nodes.get(index).filter(|_| clear > 0.0) else {
-            return clear.max(0.0);
-        };
-        let distance = centre.distance(centre.clamp(node.min, node.max)) - radius;
-        let highest = Vec3::select(normal.cmpgt(Vec3::ZERO), node.max, node.min);
-        if distance >= clear || !rises(highest) {
-            index = node.skip as usize;
-            continue;
-        }
-        let members = bvh.order[node.triangles()].iter();
-        if members.flat_map(|&member| triangles[member as usize].corners).any(rises) {
-            clear = distance;
-        }
-        index += 1;
+/// A plane that touches a light from behind, and slopes up no more steeply than the rays in
+/// question. They all stay in front of it, so nothing behind it can block them.
+#[derive(Clone, Copy)]
+struct Ramp {
+    up: Vec3,
+    height: f32,
+}
+
+impl Ramp {
+    fn hides(self, point: Vec3) -> bool {
+        self.up.dot(point) <= self.height
     }
-    0.0
+
+    fn hides_box(self, min: Vec3, max: Vec3) -> bool {
+        self.hides(Vec3::select(self.up.cmpgt(Vec3::ZERO), max, min))
+    }
+}
+
+impl Light {
+    fn new(triangle: &Triangle) -> Self {
+        let centre = triangle.corners.iter().sum::<Vec3>() / 3.0;
+        let corners = triangle.corners.map(|corner| corner - centre);
+        let radius = corners.iter().map(|corner| corner.length()).fold(0.0, f32::max);
+        Self { centre, radius, normal: triangle.vector_area().normalize().as_vec3(), corners }
+    }
+
+    /// For all rays, unless leaving out the grazing ones clears much more.
+    fn clearance(&self, triangles: &[Triangle], bvh: &Bvh) -> Clearance {
+        let measure = |least_cosine| Clearance {
+            distance: self.clear_distance(least_cosine, triangles, bvh),
+            least_cosine,
+        };
+        let for_all = measure(0.0);
+        if for_all.distance >= HORIZON / 4.0 * self.radius {
+            return for_all;
+        }
+        let for_most = measure(GRAZING_COSINE);
+        if for_most.distance > 2.0 * for_all.distance { for_most } else { for_all }
+    }
+
+    /// A ray's slope above the light's plane is at least its cosine with the normal.
+    fn ramp(&self, towards: Vec3, slope: f32) -> Ramp {
+        let along = towards.reject_from_normalized(self.normal).normalize_or_zero();
+        let up = self.normal - slope * along;
+        let [a, b, c] = self.corners.map(|corner| up.dot(corner));
+        Ramp { up, height: a.min(b).min(c) + LEVEL * self.radius }
+    }
+
+    /// A lower bound on the distance to any triangle that no ramp of this slope hides.
+    fn clear_distance(&self, slope: f32, triangles: &[Triangle], bvh: &Bvh) -> f32 {
+        let level = self.ramp(Vec3::ZERO, 0.0);
+        // For the triangles that touch the light: a ramp from each edge, and from each corner.
+        let [a, b, c] = self.corners;
+        let [x, y, z] = [b - a, c - b, a - c].map(|edge| edge.cross(self.normal).normalize());
+        let rim = [x, y, z, x + y, y + z, z + x].map(|outwards| self.ramp(outwards, slope));
+
+        let mut clear = HORIZON * self.radius;
+        let mut index = 0;
+        for _ in 0..MOST_BOXES {
+            let Some(node) = bvh.nodes.get(index).filter(|_| clear > 0.0) else {
+                return clear.max(0.0);
+            };
+            let (min, max) = (node.min - self.centre, node.max - self.centre);
+            let distance = Vec3::ZERO.clamp(min, max).length() - self.radius;
+            let facing = || if slope > 0.0 { self.ramp(min + max, slope) } else { level };
+            if distance >= clear || level.hides_box(min, max) || facing().hides_box(min, max) {
+                index = node.skip as usize;
+                continue;
+            }
+            let is_hidden = |&member: &u32| {
+                let corners = triangles[member as usize].corners.map(|corner| corner - self.centre);
+                let hides = |ramp: Ramp| corners.iter().all(|&corner| ramp.hides(corner));
+                hides(level) || hides(facing()) || rim.into_iter().any(hides)
+            };
+            if !bvh.order[node.triangles()].iter().all(is_hidden) {
+                clear = distance;
+            }
+            index += 1;
+        }
+        0.0
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::f32::consts::TAU;
+
+    use glam::Vec2;
+
+    use super::*;
+    use crate::sampler::{combine, unit_float, vdc};
+    use crate::scene::{Ray, Tracer};
+
+    /// Hills and hollows of this height, facing +z.
+    fn hills(height: f32) -> Vec<Triangle> {
+        let point = |[i, j]: [u8; 2]| {
+            let (x, y) = (f32::from(i), f32::from(j));
+            Vec3::new(x, 0.6 * y, height * (0.2 * x).sin() * (0.15 * y).sin())
+        };
+        let cells = (0..40).flat_map(|i| (0..40).map(move |j| (i, j)));
+        let quads = cells.map(|(i, j)| [[i, j], [i + 1, j], [i + 1, j + 1], [i, j + 1]].map(point));
+        let flat = |corners| Triangle { corners, normals: None, uvs: [Vec2::ZERO; 3], material: 0 };
+        quads.flat_map(|[a, b, c, d]| [[a, b, c], [a, c, d]]).map(flat).collect()
+    }
+
+    #[test]
+    fn no_ray_meets_anything_within_its_lights_clearance() {
+        for height in [0.5, 2.0, 6.0] {
+            let triangles = hills(height);
+            let bvh = Bvh::new(&triangles);
+            let tracer = Tracer::new(&triangles, &bvh);
+            let mut hits = 0;
+            for (seed, triangle) in (0..).zip(&triangles) {
+                let light = Light::new(triangle);
+                let Clearance { distance, least_cosine } = light.clearance(&triangles, &bvh);
+                let (u, v) = light.normal.any_orthonormal_pair();
+                for index in 0..16 {
+                    // The lowest rays that the promise covers.
+                    let around = Vec2::from_angle(TAU * unit_float(combine(seed, index)));
+                    let around = around * (1.0 - least_cosine * least_cosine).sqrt();
+                    let direction = around.x * u + around.y * v + least_cosine * light.normal;
+                    let start = glam::Mat3::from_cols_array_2d(&triangle.corners.map(Into::into))
+                        * Vec3::from(vdc(index));
+                    let origin = start + 2.0 * LEVEL * light.radius * light.normal;
+                    if let Some(hit) = tracer.closest_hit(Ray { origin, direction }) {
+                        assert!(hit.distance >= distance, "{} within {distance}", hit.distance);
+                        hits += 1;
+                    }
+                }
+            }
+            assert!(hits > 100, "{hits}");
+        }
+    }
+
+    #[test]
+    fn nearly_every_light_of_a_gently_concave_lamp_has_a_clearance() {
+        let triangles = hills(0.5);
+        let bvh = Bvh::new(&triangles);
+        let is_clear = |triangle: &&Triangle| {
+            let light = Light::new(triangle);
+            light.clearance(&triangles, &bvh).distance > 4.0 * light.radius
+        };
+        let clear = triangles.iter().filter(is_clear).count();
+        assert!(clear * 10 > triangles.len() * 9, "{clear} of {}", triangles.len());
+    }
 }

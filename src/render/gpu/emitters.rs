@@ -2,7 +2,7 @@
 
 use glam::Vec3;
 
-use crate::lights::LightTriangle;
+use crate::lights::{Clearance, LightTriangle};
 use crate::sampler::vdc;
 use crate::scene::{Scene, Texture, Triangle};
 
@@ -15,7 +15,7 @@ const LEAST_TEXTURE_MEAN: f32 = 1e-3;
 pub(super) fn light_triangles(
     scene: &Scene,
     order: &[u32],
-    clearances: &[f32],
+    clearances: &[Clearance],
 ) -> impl Iterator<Item = LightTriangle> {
     let material = |triangle: &Triangle| &scene.materials[triangle.material as usize];
     let textured = scene.triangles.iter().filter(|t| material(t).emission_texture.is_some());

@@ -13,7 +13,7 @@ pub(super) use film::GpuFilm;
 
 use super::{RenderError, RenderOptions};
 use crate::gpu::{Gpu, table};
-use crate::lights::{LightOptions, MeshLights};
+use crate::lights::{Clearance, LightOptions, MeshLights};
 use crate::scene::{Bvh, Scene};
 use pipeline::{Features, Layouts, Pipeline};
 
@@ -24,7 +24,7 @@ pub(super) struct GpuScene {
     /// The scene's triangle indices, in the order of the tables.
     order: Vec<u32>,
     /// In that order too.
-    clearances: Vec<f32>,
+    clearances: Vec<Clearance>,
     node_count: u32,
     /// In the order of their bindings.
     tables: [wgpu::TextureView; 3],
