@@ -12,6 +12,8 @@ struct TriqmcDetailCluster {
     thickness: f32,
     power: f32,
     emits_both_sides: bool,
+    // In radii. From further off, those backs are all hidden inside closed lamps.
+    back_range: f32,
     link: u32,
 }
 
@@ -48,11 +50,12 @@ fn triqmc_detail_cluster(entry: u32) -> TriqmcDetailCluster {
     let sphere = bitcast<vec4<f32>>(triqmc_detail_light_entry(entry));
     let rest = triqmc_detail_light_entry(entry + 1u);
     let normals = vec4(unpack2x16snorm(rest.x), unpack2x16snorm(rest.y));
-    let power = bitcast<f32>(rest.z & ~255u);
+    let power = bitcast<f32>(rest.z & 0xffff0000u);
+    let back_range = bitcast<f32>(bitcast<u32>(1.0f) + ((rest.z & 0xff00u) << 12u));
     let thickness_root = f32(i32(rest.z & 255u)) * (1.0 / 255.0);
     return TriqmcDetailCluster(
         sphere.xyz, sphere.w, normals.xyz, 2.0 * normals.w, sphere.w * thickness_root * thickness_root,
-        abs(power), power < 0.0, rest.w,
+        abs(power), power < 0.0, back_range, rest.w,
     );
 }
 

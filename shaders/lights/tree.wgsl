@@ -11,6 +11,10 @@ fn triqmc_detail_mean_cosine(mean: f32, width: f32) -> f32 {
     return overlap * overlap / (4.0 * width) + max(mean - width, 0.0);
 }
 
+// Of the inside of a closed lamp, from afar. Not zero, so that it is no bias to be wrong: the lamp
+// may be transparent, or cross itself.
+const TRIQMC_DETAIL_HIDDEN_WEIGHT = 1.0 / 128.0;
+
 // An estimate of the irradiance that a cluster gives. It is positive wherever the truth is.
 fn triqmc_detail_importance(cluster: TriqmcDetailCluster, position: vec3<f32>, normal: vec3<f32>) -> f32 {
     if !TRIQMC_DETAIL_WEIGH_CLUSTERS {
@@ -26,8 +30,9 @@ fn triqmc_detail_importance(cluster: TriqmcDetailCluster, position: vec3<f32>, n
     let facing = -dot(cluster.normal, direction);
     let width = cluster.spread + cluster.thickness * inverse_distance;
     var emitted = triqmc_detail_mean_cosine(facing, width);
+    let back_weight = select(TRIQMC_DETAIL_HIDDEN_WEIGHT, 1.0, size * cluster.back_range > 1.0);
     // The mean of max(0, -x) is the mean of max(0, x) less the mean of x.
-    emitted += select(0.0, max(emitted - facing, 0.0), cluster.emits_both_sides);
+    emitted += select(0.0, back_weight * max(emitted - facing, 0.0), cluster.emits_both_sides);
     var received = triqmc_detail_mean_cosine(dot(normal, direction), size);
     received = select(received, 1.0, all(normal == vec3(0.0)));
     return cluster.power * emitted * received * inverse_distance * inverse_distance;

@@ -2,8 +2,11 @@
 
 use glam::DVec3;
 
-use super::patch::Emission;
+use super::emitter::Emission;
 use super::piece::Piece;
+
+/// A receiver inside a closed lamp gets nearly all its light from within so many of its depths.
+const DEPTHS: f32 = 1.5;
 
 /// The twin of `TriqmcDetailCluster`. The radius, spread and thickness are bounds.
 #[derive(Clone, Copy, Debug, Default)]
@@ -22,22 +25,33 @@ pub(super) struct Cluster {
     pub power: f64,
     /// Whether any light emits from its back too.
     pub emits_both_sides: bool,
+    /// From how far beyond the radius those backs are likely to be seen: without end, unless all
+    /// are the insides of closed lamps.
+    pub back_reach: f64,
 }
 
 impl Cluster {
     pub fn of<'a>(lights: impl Iterator<Item = (&'a Piece, &'a Emission)> + Clone) -> Self {
+        // A closed lamp emits from both sides, so its outside may as well count as its front.
+        let front = |piece: &Piece, emission: &Emission| {
+            piece.normal() * f64::from(emission.depth.map_or(1.0, f32::signum))
+        };
         let mut cluster = Self::default();
         for (piece, emission) in lights.clone() {
             let power = piece.area() * emission.intensity();
             cluster.centre += power * piece.centroid();
-            cluster.normal += power * piece.normal();
+            cluster.normal += power * front(piece, emission);
             cluster.power += power;
-            cluster.emits_both_sides |= emission.both_sides;
+            if emission.both_sides {
+                let reach = emission.depth.map_or(f32::INFINITY, |depth| DEPTHS * depth.abs());
+                cluster.back_reach = cluster.back_reach.max(reach.into());
+                cluster.emits_both_sides = true;
+            }
         }
         cluster.centre /= cluster.power;
         cluster.normal /= cluster.power;
-        for (piece, _) in lights {
-            let normal = piece.normal();
+        for (piece, emission) in lights {
+            let normal = front(piece, emission);
             let distances = piece.corners().map(|corner| corner.distance(cluster.centre));
             cluster.radius = distances.into_iter().fold(cluster.radius, f64::max);
             cluster.spread = cluster.spread.max(normal.distance(cluster.normal));

@@ -4,10 +4,12 @@
 //! the WGSL that reads it. `docs/embedding.md` is the guide.
 
 mod cluster;
+mod emitter;
 mod pack;
 mod patch;
 mod piece;
 mod polygon;
+mod shell;
 mod split;
 mod tree;
 
@@ -172,12 +174,13 @@ impl MeshLights {
         let mut count = 0;
         for triangle in triangles {
             triangle.validate(count)?;
-            emitters.extend(patch::Emitter::new(count as u32, &triangle));
+            emitters.extend(emitter::Emitter::new(count as u32, &triangle));
             count += 1;
         }
         if emitters.is_empty() {
             return Err(LightError::NoLight);
         }
+        shell::mark(&mut emitters);
         let patches = patch::find(&emitters, options.merge_patches);
         let tree = tree::Tree::new(&patches, options.spatial_order);
         let entries = pack::entries(&tree, &patches, count);

@@ -11,8 +11,9 @@
 //!
 //! Sampling reads only sibling nodes and pieces, and each such read is one aligned 64-byte line.
 //!
-//! A negative power or margin means that the backs emit too. The power's lowest byte is the square
-//! root of the thickness over the radius, in 255ths.
+//! A negative power or margin means that the backs emit too. The power is the top half of a float.
+//! The byte below it is the ratio of the backs' range to the radius, as a float from 1 up with three
+//! bits of fraction. The lowest is the square root of the thickness over the radius, in 255ths.
 
 use glam::{DVec3, Vec3};
 
@@ -104,8 +105,10 @@ fn pack_cluster(cluster: &Cluster, total_power: f64, link: u32) -> [Entry; NODE_
     let thickness = (((cluster.thickness + rounding) / radius).sqrt() * 255.0).ceil() as u8;
     let power = signed((cluster.power / total_power).max(1e-30), cluster.emits_both_sides) as f32;
     let DVec3 { x, y, z } = cluster.normal;
-    let rest =
-        [pair(x, y), pair(z, spread / 2.0), power.to_bits() & !255 | u32::from(thickness), link];
+    let back_range = (1.0 + cluster.back_reach / radius) as f32;
+    let back_range = (back_range.to_bits() - 1_f32.to_bits()).div_ceil(1 << 20).min(255);
+    let bytes = (power.to_bits() + 0x8000) & 0xffff_0000 | back_range << 8 | u32::from(thickness);
+    let rest = [pair(x, y), pair(z, spread / 2.0), bytes, link];
     [floats(cluster.centre, radius), rest]
 }
 

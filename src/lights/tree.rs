@@ -189,7 +189,8 @@ impl Path {
 mod tests {
     use super::*;
     use crate::lights::LightTriangle;
-    use crate::lights::patch::{self, Emitter};
+    use crate::lights::emitter::Emitter;
+    use crate::lights::patch;
 
     #[test]
     fn every_trail_leads_to_its_leaf_however_uneven_the_lights() {

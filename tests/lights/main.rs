@@ -263,6 +263,37 @@ fn a_lamp_under_a_dim_sky_gets_its_share_of_the_samples() {
 }
 
 #[test]
+fn the_inside_of_a_closed_lamp_is_seldom_sampled_from_afar_and_yet_counts_in_full() {
+    let (position, normal) = (Vec3::new(1.0, 2.0, 6.0), Vec3::NEG_Z);
+    let share_on_the_inside = |mesh: &[LightTriangle]| {
+        let samples =
+            Probe::new(mesh, LightOptions::default()).sample(position, normal, 1 << 18, 8);
+        let ours = mean(&estimates(&samples, position, normal));
+        assert!((ours / exact_irradiance(mesh, position, normal) - 1.0).abs() < 0.01);
+        let inside = samples.iter().filter(|sample| sample.normal.dot(sample.position) < 0.0);
+        inside.count() as f64 / samples.len() as f64
+    };
+    for radius in [1.0, -1.0] {
+        let lamp = meshes::closed_lamp(radius);
+        assert!(share_on_the_inside(&lamp) < 0.03);
+        assert!(share_on_the_inside(&lamp[32..]) > 0.3, "the inside of a bowl shows");
+    }
+}
+
+#[test]
+fn from_within_a_closed_lamp_is_sampled_as_evenly_as_any_light() {
+    let mesh = meshes::closed_lamp(4.0);
+    let probe = Probe::new(&mesh, LightOptions::default());
+    for (position, normal) in receivers() {
+        let weights = estimates(&probe.sample(position, normal, 16_384, 9), position, normal);
+        // A uniform sky of radiance 1 gives an irradiance of π.
+        assert!((mean(&weights) / PI - 1.0).abs() < 0.01, "{position}: {}", mean(&weights));
+        let squares = Vec::from_iter(weights.iter().map(|weight| (weight / PI - 1.0).powi(2)));
+        assert!(mean(&squares) < 0.5, "{position}: relative variance {}", mean(&squares));
+    }
+}
+
+#[test]
 fn bad_triangles_are_named() {
     let good = light([Vec3::ZERO, Vec3::X, Vec3::Y]);
     let build = |change: fn(&mut LightTriangle), first: &[LightTriangle]| {

@@ -51,6 +51,19 @@ pub fn sphere(side: u32) -> Mesh {
     )
 }
 
+/// A ball of this radius that has no seam, and emits from both sides. Negative turns it inside out.
+pub fn closed_lamp(radius: f32) -> Mesh {
+    let face = |face: usize| {
+        let [out, u, v] = [0, 1, 2].map(|k| Vec3::AXES[(face + k) % 3]);
+        let (out, u, v) = if face < 3 { (out, u, v) } else { (-out, v, u) };
+        let on_cube = move |s: f32, t: f32| out + (2.0 * s - 1.0) * u + (2.0 * t - 1.0) * v;
+        grid(4, |_, _| true, |s, t| radius * on_cube(s, t).normalize())
+    };
+    let mut mesh = Mesh::from_iter((0..6).flat_map(face));
+    mesh.iter_mut().for_each(|triangle| triangle.emits_both_sides = true);
+    mesh
+}
+
 pub fn transformed(mut mesh: Mesh, transform: Affine3A) -> Mesh {
     for triangle in &mut mesh {
         triangle.corners = triangle.corners.map(|c| transform.transform_point3(c.into()).into());
