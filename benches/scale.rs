@@ -10,6 +10,7 @@ use std::time::Instant;
 use glam::{Vec2, Vec3};
 use triqmc::gpu::Gpu;
 use triqmc::render::{Render, RenderOptions, Renderer};
+use triqmc::sampler::{combine, unit_float};
 use triqmc::scene::{Camera, LoadOptions, Scene};
 
 type Result<T> = std::result::Result<T, Box<dyn Error>>;
@@ -21,8 +22,29 @@ struct Landscape {
     hills: [u32; 2],
     lamp: [u32; 2],
     lamps: u32,
-    /// Radians from pole to pole. Any twist folds the lamps' quads, so that they are not convex.
-    twist: f32,
+    shape: Shape,
+}
+
+#[derive(Clone, Copy)]
+enum Shape {
+    Ball,
+    /// Concave on its inner side.
+    Ring,
+    /// A ball's quads, loose in a cloud.
+    Confetti,
+}
+
+impl Shape {
+    /// The point at (u, v) of a lamp of radius 1. Confetti is scattered afterwards.
+    fn point(self, u: f32, v: f32) -> Vec3 {
+        let (out, up) = match self {
+            // Open at the poles, where triangles would have no area.
+            Self::Ball | Self::Confetti => (PI * (0.02 + 0.96 * v)).sin_cos(),
+            Self::Ring => (1.0 + 0.3 * (TAU * v).sin(), 0.3 * (TAU * v).cos()),
+        };
+        let around = Vec2::from_angle(TAU * u) * out;
+        Vec3::new(around.x, up, around.y)
+    }
 }
 
 impl Landscape {
@@ -51,12 +73,11 @@ impl Landscape {
             let along = (lamp as f32 + 0.5) / self.lamps as f32;
             let Vec2 { x, y: z } = Vec2::from_angle(2.4 * lamp as f32) * 8.0 * along.sqrt();
             let centre = Vec3::new(x, 2.5 + (lamp as f32).sin(), z);
-            write_grid(&mut obj, self.lamp, |u, v| {
-                // Open at the poles, where triangles would have no area.
-                let (sin, cos) = (PI * (0.02 + 0.96 * v)).sin_cos();
-                let around = Vec2::from_angle(TAU * u + self.twist * v) * sin;
-                centre + radius * Vec3::new(around.x, cos, around.y)
-            })?;
+            let surface = |u, v| centre + radius * self.shape.point(u, v);
+            match self.shape {
+                Shape::Confetti => write_confetti(&mut obj, self.lamp, radius, surface)?,
+                _ => write_grid(&mut obj, self.lamp, surface)?,
+            }
         }
         obj.flush()?;
         Ok(path)
@@ -79,6 +100,22 @@ fn write_grid(
         }
     }
     Ok(())
+}
+
+/// The cells of a grid, each moved at random by up to `reach` along each axis.
+fn write_confetti(
+    obj: &mut impl Write,
+    [across, along]: [u32; 2],
+    reach: f32,
+    surface: impl Fn(f32, f32) -> Vec3,
+) -> io::Result<()> {
+    (0..across * along).try_for_each(|cell| {
+        let shift = Vec3::from([0, 1, 2].map(|axis| 2.0 * unit_float(combine(cell, axis)) - 1.0));
+        let (i, j) = ((cell % across) as f32, (cell / across) as f32);
+        write_grid(obj, [1, 1], |u, v| {
+            surface((i + u) / across as f32, (j + v) / along as f32) + reach * shift
+        })
+    })
 }
 
 fn options(side: u32, spp: u32) -> RenderOptions {
@@ -124,11 +161,11 @@ fn peak_memory() -> Option<String> {
 
 fn scene_size(gpu: &Gpu) -> Result<()> {
     // Fills the driver's shader cache, so that compiling counts for neither size.
-    prepare(gpu, Landscape { hills: [2, 2], lamp: [4, 4], lamps: 2, twist: 0.0 })?;
+    prepare(gpu, Landscape { hills: [2, 2], lamp: [4, 4], lamps: 2, shape: Shape::Ball })?;
     println!("Triangles  Emissive  Load and build  Ratio  512x512, 16 spp  Peak memory");
     let mut first = None;
     for (hills, lamps) in [([225, 200], 10), ([750, 600], 100)] {
-        let landscape = Landscape { hills, lamp: [25, 20], lamps, twist: 0.0 };
+        let landscape = Landscape { hills, lamp: [25, 20], lamps, shape: Shape::Ball };
         let (renderer, seconds) = prepare(gpu, landscape)?;
         println!(
             "{:>9}  {:>8}  {seconds:>12.2} s  {:>5.1}  {:>13.2} s  {:>11}",
@@ -146,15 +183,16 @@ fn light_count(gpu: &Gpu) -> Result<()> {
     const ROUNDS: usize = 7;
     let options = options(128, 32);
     let cases = [
-        ("one lamp, finer", 0.0, [([25, 20], 1), ([250, 200], 1)]),
-        ("ten lamps, finer", 0.0, [([10, 5], 10), ([100, 50], 10)]),
-        ("ten twisted lamps, finer", 1.0, [([10, 5], 10), ([100, 50], 10)]),
-        ("from 10 to 1,000 lamps", 0.0, [([10, 5], 10), ([10, 5], 1000)]),
+        ("one ball, finer", Shape::Ball, [([25, 20], 1), ([250, 200], 1)]),
+        ("ten balls, finer", Shape::Ball, [([10, 5], 10), ([100, 50], 10)]),
+        ("ten rings, finer", Shape::Ring, [([10, 5], 10), ([100, 50], 10)]),
+        ("from 10 to 1,000 balls", Shape::Ball, [([10, 5], 10), ([10, 5], 1000)]),
+        ("a cloud of confetti, finer", Shape::Confetti, [([25, 20], 1), ([250, 200], 1)]),
     ];
     println!("\nNanoseconds a sample, by emissive triangles\n{:26}  1,000  100,000  Ratio", "");
-    for (name, twist, sizes) in cases {
+    for (name, shape, sizes) in cases {
         let [few, many] = sizes
-            .map(|(lamp, lamps)| prepare(gpu, Landscape { hills: [50, 50], lamp, lamps, twist }));
+            .map(|(lamp, lamps)| prepare(gpu, Landscape { hills: [50, 50], lamp, lamps, shape }));
         let renderers = [few?.0, many?.0];
         // They take turns, and each keeps its best run.
         let mut best = [f64::INFINITY; 2];
