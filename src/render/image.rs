@@ -3,7 +3,7 @@
 use std::io::Cursor;
 
 use image::codecs::{openexr::OpenExrEncoder, png::PngEncoder};
-use image::{ExtendedColorType, ImageEncoder, ImageFormat, ImageReader};
+use image::{ExtendedColorType, ImageEncoder};
 
 /// Finite linear RGB radiance, row by row from the top.
 #[derive(Clone, Debug, PartialEq)]
@@ -49,11 +49,10 @@ impl Image {
         }
     }
 
-    /// Reads the RGB channels of an OpenEXR file.
+    /// Reads the RGB channels of an OpenEXR file. Where they are all in named layers, it takes
+    /// Blender's `Combined` pass, or the only layer that has colours.
     pub fn from_exr(bytes: &[u8]) -> Result<Self, ImageError> {
-        let reader = ImageReader::with_format(Cursor::new(bytes), ImageFormat::OpenExr);
-        let image = reader.decode().map_err(codec)?.into_rgb32f();
-        Self::new(image.dimensions().into(), image.pixels().map(|pixel| pixel.0).collect())
+        super::openexr::read(bytes)
     }
 
     /// Width and height.

@@ -18,6 +18,7 @@ mod emission_mask;
 mod error;
 mod gpu;
 mod image;
+mod openexr;
 mod options;
 mod pass;
 mod progress;
