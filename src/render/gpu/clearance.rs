@@ -95,26 +95,30 @@ impl Light {
         let [x, y, z] = [b - a, c - b, a - c].map(|edge| edge.cross(self.normal).normalize());
         let rim = [x, y, z, x + y, y + z, z + x].map(|outwards| self.ramp(outwards, slope));
 
+        let (own_min, own_max) = (a.min(b).min(c), a.max(b).max(c));
+
         let mut clear = HORIZON * self.radius;
         let mut index = 0;
         for _ in 0..MOST_BOXES {
             let Some(node) = bvh.nodes.get(index).filter(|_| clear > 0.0) else {
-                return clear.max(0.0);
+                return clear;
             };
             let (min, max) = (node.min - self.centre, node.max - self.centre);
-            let distance = Vec3::ZERO.clamp(min, max).length() - self.radius;
+            let distance = (min - own_max).max(own_min - max).max(Vec3::ZERO).length();
             let facing = || if slope > 0.0 { self.ramp(min + max, slope) } else { level };
             if distance >= clear || level.hides_box(min, max) || facing().hides_box(min, max) {
                 index = node.skip as usize;
                 continue;
             }
-            let is_hidden = |&member: &u32| {
+            for &member in &bvh.order[node.triangles()] {
                 let corners = triangles[member as usize].corners.map(|corner| corner - self.centre);
                 let hides = |ramp: Ramp| corners.iter().all(|&corner| ramp.hides(corner));
-                hides(level) || hides(facing()) || rim.into_iter().any(hides)
-            };
-            if !bvh.order[node.triangles()].iter().all(is_hidden) {
-                clear = distance;
+                if !(hides(level) || hides(facing()) || rim.into_iter().any(hides)) {
+                    // A large tilted light's box is a poor bound, and its plane a good one.
+                    let height =
+                        Vec3::from(corners.map(|corner| self.normal.dot(corner))).min_element();
+                    clear = clear.min(distance.max(height));
+                }
             }
             index += 1;
         }
