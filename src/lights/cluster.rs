@@ -23,10 +23,8 @@ pub(super) struct Cluster {
     pub thickness: f64,
     /// Emitted from the fronts.
     pub power: f64,
-    /// Whether any light emits from its back too.
-    pub emits_both_sides: bool,
-    /// From how far beyond the radius those backs are likely to be seen: without end, unless all
-    /// are the insides of closed lamps.
+    /// From how far beyond the radius a back that emits is likely to be seen. It is zero if none
+    /// emits, and without end unless all that do are the insides of closed lamps.
     pub back_reach: f64,
 }
 
@@ -45,7 +43,6 @@ impl Cluster {
             if emission.both_sides {
                 let reach = emission.depth.map_or(f32::INFINITY, |depth| DEPTHS * depth.abs());
                 cluster.back_reach = cluster.back_reach.max(reach.into());
-                cluster.emits_both_sides = true;
             }
         }
         cluster.centre /= cluster.power;

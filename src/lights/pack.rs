@@ -103,7 +103,7 @@ fn pack_cluster(cluster: &Cluster, total_power: f64, link: u32) -> [Entry; NODE_
     let rounding = ROUNDING * cluster.centre.abs().max_element();
     let (radius, spread) = (cluster.radius + rounding, cluster.spread + 1e-4);
     let thickness = (((cluster.thickness + rounding) / radius).sqrt() * 255.0).ceil() as u8;
-    let power = signed((cluster.power / total_power).max(1e-30), cluster.emits_both_sides) as f32;
+    let power = signed((cluster.power / total_power).max(1e-30), cluster.back_reach > 0.0) as f32;
     let DVec3 { x, y, z } = cluster.normal;
     let back_range = (1.0 + cluster.back_reach / radius) as f32;
     let back_range = (back_range.to_bits() - 1_f32.to_bits()).div_ceil(1 << 20).min(255);

@@ -6,6 +6,9 @@ use super::emitter::{Emitter, Neighbours};
 
 /// Gives each emitter of such a lamp its `depth`.
 pub(super) fn mark(emitters: &mut [Emitter]) {
+    if !emitters.iter().any(|emitter| emitter.emission.both_sides) {
+        return;
+    }
     let neighbours =
         Neighbours::new(emitters, |a, b| a.emission.both_sides && b.emission.both_sides);
     let is_closed =

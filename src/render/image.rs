@@ -32,7 +32,7 @@ pub enum ImageError {
     Codec(String),
 }
 
-fn codec(error: image::ImageError) -> ImageError {
+pub(super) fn codec(error: impl ToString) -> ImageError {
     ImageError::Codec(error.to_string())
 }
 

@@ -5,10 +5,10 @@ use std::io::Cursor;
 use exr::meta::header::Header;
 use exr::prelude::{ReadChannels, ReadLayers, ReadSpecificChannel, Vec2};
 
+use super::image::codec;
 use super::{Image, ImageError, RenderOptions};
 
 pub(super) fn read(bytes: &[u8]) -> Result<Image, ImageError> {
-    let codec = |error: exr::error::Error| ImageError::Codec(error.to_string());
     let file = exr::block::read(Cursor::new(bytes), false).map_err(codec)?;
     let (header, prefix) = picture_layer(file.headers())?;
     let (window, layer) =

@@ -94,7 +94,8 @@ impl Light {
         let [a, b, c] = self.corners;
         let [x, y, z] = [b - a, c - b, a - c].map(|edge| edge.cross(self.normal).normalize());
         let rim = [x, y, z, x + y, y + z, z + x].map(|outwards| self.ramp(outwards, slope));
-
+        // With no slope, every ramp is the level one.
+        let rim = if slope > 0.0 { &rim[..] } else { &[] };
         let (own_min, own_max) = (a.min(b).min(c), a.max(b).max(c));
 
         let mut clear = HORIZON * self.radius;
@@ -105,15 +106,16 @@ impl Light {
             };
             let (min, max) = (node.min - self.centre, node.max - self.centre);
             let distance = (min - own_max).max(own_min - max).max(Vec3::ZERO).length();
-            let facing = || if slope > 0.0 { self.ramp(min + max, slope) } else { level };
-            if distance >= clear || level.hides_box(min, max) || facing().hides_box(min, max) {
+            let matters = distance < clear && !level.hides_box(min, max);
+            let facing = if matters && slope > 0.0 { self.ramp(min + max, slope) } else { level };
+            if !matters || facing.hides_box(min, max) {
                 index = node.skip as usize;
                 continue;
             }
             for &member in &bvh.order[node.triangles()] {
                 let corners = triangles[member as usize].corners.map(|corner| corner - self.centre);
                 let hides = |ramp: Ramp| corners.iter().all(|&corner| ramp.hides(corner));
-                if !(hides(level) || hides(facing()) || rim.into_iter().any(hides)) {
+                if !(hides(level) || hides(facing) || rim.iter().copied().any(hides)) {
                     // A large tilted light's box is a poor bound, and its plane a good one.
                     let height =
                         Vec3::from(corners.map(|corner| self.normal.dot(corner))).min_element();
