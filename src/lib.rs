@@ -17,7 +17,8 @@
 //! |---|---|---|
 //! | [`sampler`] | always | Points on a triangle, and the WGSL library |
 //! | [`analysis`] | always | Exact discrepancies, and quadrature with error bars |
-//! | `lights`, `gpu` | `gpu` | A sampler for a whole mesh of lights, on your wgpu device |
+//! | [`lights`] | always | A sampler for meshes of lights that may move, as plain words and WGSL |
+//! | `gpu` | `gpu` | Those words, and buffers of points, on your wgpu device |
 //! | `scene`, `render` | `render` | Scene loaders, a GPU path tracer and its CPU reference |
 //!
 //! The default features add the `triqmc` command. With `default-features = false` the crate does
@@ -29,7 +30,6 @@
 pub mod analysis;
 #[cfg(feature = "gpu")]
 pub mod gpu;
-#[cfg(feature = "gpu")]
 pub mod lights;
 #[cfg(feature = "render")]
 pub mod render;

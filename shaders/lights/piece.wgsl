@@ -3,9 +3,8 @@
 
 // A piece as one receiver sees it.
 struct TriqmcDetailView {
+    // With the receiver at the origin, and in the space where its lobe is as wide as a matte one.
     piece: TriqmcDetailPiece,
-    // From the receiver to the piece's corner.
-    offset: vec3<f32>,
     // The heights above the receiver's horizon of the lines' first ends, at s = 0 and at s = 1, and
     // of their last ends. All are 1 if there is no horizon.
     first_heights: vec2<f32>,
@@ -18,13 +17,19 @@ struct TriqmcDetailAxis {
     warp: TriqmcDetailWarp,
 }
 
-fn triqmc_detail_view(piece: TriqmcDetailPiece, position: vec3<f32>, normal: vec3<f32>) -> TriqmcDetailView {
-    let offset = piece.corner - position;
-    if !TRIQMC_DETAIL_SOLID_ANGLE || all(normal == vec3(0.0)) {
-        return TriqmcDetailView(piece, offset, vec2(1.0), vec2(1.0));
+fn triqmc_detail_view(piece: TriqmcDetailPiece, receiver: TriqmcDetailReceiver) -> TriqmcDetailView {
+    var view = TriqmcDetailView(piece, vec2(1.0), vec2(1.0));
+    view.piece.corner -= receiver.position;
+    let normal = receiver.normal;
+    if TRIQMC_DETAIL_SOLID_ANGLE && any(normal != vec3(0.0)) {
+        view.first_heights = dot(normal, view.piece.corner) + vec2(0.0, dot(normal, piece.side));
+        view.last_heights = view.first_heights + dot(normal, piece.direction) * piece.widths;
     }
-    let first = dot(normal, offset) + vec2(0.0, dot(normal, piece.side));
-    return TriqmcDetailView(piece, offset, first, first + dot(normal, piece.direction) * piece.widths);
+    if TRIQMC_DETAIL_SOLID_ANGLE && receiver.lobe.share > 0.0 {
+        let middle = triqmc_detail_piece_point(view.piece, vec2(0.5));
+        view.piece = triqmc_detail_mapped(view.piece, triqmc_detail_lobe_space(receiver.lobe, middle));
+    }
+    return view;
 }
 
 // Where on [0, 1] a linear function with these ends is positive: (1, 0) for nowhere.
@@ -44,15 +49,11 @@ struct TriqmcDetailLine {
     heights: vec2<f32>,
 }
 
-fn triqmc_detail_width(piece: TriqmcDetailPiece, s: f32) -> f32 {
-    return mix(piece.widths.x, piece.widths.y, s);
-}
-
 fn triqmc_detail_line(view: TriqmcDetailView, s: f32) -> TriqmcDetailLine {
     let heights = vec2(1.0 - s, s) * mat2x2(view.first_heights, view.last_heights);
     let range = triqmc_detail_positive_range(heights);
     let ends = triqmc_detail_width(view.piece, s) * range;
-    let start = view.offset + s * view.piece.side;
+    let start = view.piece.corner + s * view.piece.side;
     return TriqmcDetailLine(
         range, max(ends.y - ends.x, 0.0), start + ends.x * view.piece.direction,
         start + ends.y * view.piece.direction, max(heights, vec2(0.0)),
@@ -62,12 +63,12 @@ fn triqmc_detail_line(view: TriqmcDetailView, s: f32) -> TriqmcDetailLine {
 fn triqmc_detail_axis_along(view: TriqmcDetailView, s: f32) -> TriqmcDetailAxis {
     let line = triqmc_detail_line(view, s);
     let start = dot(line.first, view.piece.direction);
-    let clearance = length(line.first - start * view.piece.direction);
+    let standoff = length(line.first - start * view.piece.direction);
     // On a plane, the geometry term goes with height over distance to the fourth.
     let squares = vec2(dot(line.first, line.first), dot(line.last, line.last));
     let nearness = squares.yx * (1.0 / (squares.x + squares.y + 1e-36));
     let light = select(vec2(1.0), line.heights * nearness * nearness, TRIQMC_DETAIL_SOLID_ANGLE);
-    return TriqmcDetailAxis(line.range, triqmc_detail_warp(clearance, start, line.extent, light));
+    return TriqmcDetailAxis(line.range, triqmc_detail_warp(standoff, start, line.extent, light));
 }
 
 // Nearly in proportion to the light of the line at s. `scale` keeps fourth powers in range.
@@ -87,16 +88,28 @@ fn triqmc_detail_axis_across(view: TriqmcDetailView) -> TriqmcDetailAxis {
     let by_first = triqmc_detail_positive_range(view.first_heights);
     let by_last = triqmc_detail_positive_range(view.last_heights);
     let range = vec2(min(by_first.x, by_last.x), max(by_first.y, by_last.y));
-    let scale = 1.0 / (dot(view.offset, view.offset) + dot(piece.side, piece.side));
+    let scale = 1.0 / (dot(piece.corner, piece.corner) + dot(piece.side, piece.side));
     let light = vec2(triqmc_detail_line_light(view, range.x, scale), triqmc_detail_line_light(view, range.y, scale));
 
-    // A receiver beyond the ends of the lines is that much further from all of them.
-    let starts = dot(view.offset, piece.direction) + vec2(0.0, dot(piece.side, piece.direction));
-    let ends = starts + piece.widths;
-    let beyond = max(max(min(starts.x, starts.y), -max(ends.x, ends.y)), 0.0);
-    let clearance = length(vec2(dot(view.offset, piece.normal), beyond));
-    let start = dot(view.offset, cross(piece.direction, piece.normal)) + range.x * piece.height;
-    return TriqmcDetailAxis(range, triqmc_detail_warp(clearance, start, (range.y - range.x) * piece.height, light));
+    // In the piece's own axes: x sweeps, y runs along the lines, and z is off the plane.
+    let corner = piece.corner * mat3x3(piece.sweep, piece.direction, piece.normal);
+    let shear = dot(piece.side, piece.direction);
+    // The point that is nearest to the receiver on the line that is nearest.
+    let s = clamp(-corner.x / piece.height, range.x, range.y);
+    let width = triqmc_detail_width(piece, s);
+    let t = saturate(-(corner.y + s * shear) / max(width, 1e-30));
+    let nearest = corner + vec3(s * piece.height, s * shear + t * width, 0.0);
+    // The light of the lines peaks where the track of that t passes the receiver. But a track's
+    // slant counts only if the lines are short, or the receiver is beyond their ends.
+    let squares = vec3(nearest.x * nearest.x + nearest.z * nearest.z, nearest.y * nearest.y, width * width) * scale;
+    let shortness = squares.x / (squares.x + 0.25 * squares.z + 1e-30);
+    let slant = sqrt((squares.y + squares.x * shortness) / (squares.y + squares.x + 1e-30));
+    let track = vec2(piece.height, slant * (shear + t * (piece.widths.y - piece.widths.x)));
+    let stride = length(track);
+    let foot = vec2(dot(nearest.xy, track), nearest.y * track.x - nearest.x * track.y) * (1.0 / stride);
+    let standoff = length(vec2(foot.y, nearest.z));
+    let start = foot.x + (range.x - s) * stride;
+    return TriqmcDetailAxis(range, triqmc_detail_warp(standoff, start, (range.y - range.x) * stride, light));
 }
 
 // Turns the densities of the two warps into one per unit area.
@@ -110,22 +123,20 @@ fn triqmc_detail_pdf_area(
 
 struct TriqmcDetailPiecePoint {
     st: vec2<f32>,
-    position: vec3<f32>,
     pdf_area: f32,
 }
 
-fn triqmc_detail_piece_sample(view: TriqmcDetailView, u: vec2<f32>) -> TriqmcDetailPiecePoint {
+fn triqmc_detail_piece_sample(
+    piece: TriqmcDetailPiece, receiver: TriqmcDetailReceiver, u: vec2<f32>,
+) -> TriqmcDetailPiecePoint {
+    let view = triqmc_detail_view(piece, receiver);
     let across = triqmc_detail_axis_across(view);
     let first = triqmc_detail_warp_sample(across.warp, u.x);
     let s = mix(across.range.x, across.range.y, first.x);
     let along = triqmc_detail_axis_along(view, s);
     let second = triqmc_detail_warp_sample(along.warp, u.y);
     let t = mix(along.range.x, along.range.y, second.x);
-
-    let piece = view.piece;
-    let position = piece.corner + s * piece.side + t * triqmc_detail_width(piece, s) * piece.direction;
-    let pdf_area = triqmc_detail_pdf_area(piece, s, across, along, first.y * second.y);
-    return TriqmcDetailPiecePoint(vec2(s, t), position, pdf_area);
+    return TriqmcDetailPiecePoint(vec2(s, t), triqmc_detail_pdf_area(piece, s, across, along, first.y * second.y));
 }
 
 fn triqmc_detail_axis_density(axis: TriqmcDetailAxis, x: f32) -> f32 {
@@ -133,14 +144,10 @@ fn triqmc_detail_axis_density(axis: TriqmcDetailAxis, x: f32) -> f32 {
     return select(0.0, triqmc_detail_warp_density(axis.warp, saturate(within)), within == saturate(within));
 }
 
-fn triqmc_detail_piece_pdf_area(view: TriqmcDetailView, position: vec3<f32>) -> f32 {
-    let piece = view.piece;
-    let local = position - piece.corner;
-    // Not quite to the ends, where a triangle's width and density both vanish.
-    let s = clamp(dot(local, cross(piece.direction, piece.normal)) / piece.height, 1e-4, 0.9999);
-    let t = saturate(dot(local - s * piece.side, piece.direction) / triqmc_detail_width(piece, s));
+fn triqmc_detail_piece_pdf_area(piece: TriqmcDetailPiece, receiver: TriqmcDetailReceiver, st: vec2<f32>) -> f32 {
+    let view = triqmc_detail_view(piece, receiver);
     let across = triqmc_detail_axis_across(view);
-    let along = triqmc_detail_axis_along(view, s);
-    let density = triqmc_detail_axis_density(across, s) * triqmc_detail_axis_density(along, t);
-    return triqmc_detail_pdf_area(piece, s, across, along, density);
+    let along = triqmc_detail_axis_along(view, st.x);
+    let density = triqmc_detail_axis_density(across, st.x) * triqmc_detail_axis_density(along, st.y);
+    return triqmc_detail_pdf_area(piece, st.x, across, along, density);
 }

@@ -1,12 +1,13 @@
-// Reads the light table. `src/lights/pack.rs` writes it, and describes its layout.
+// Reads trees and pieces from the light table, through the host's `triqmc_light_entry`.
+// `src/lights/pack.rs` writes them, and describes their layout.
 
 // A cluster of lights: one node of the tree.
 struct TriqmcDetailCluster {
     centre: vec3<f32>,
     radius: f32,
-    // The mean of the unit normals, weighted by power.
+    // The mean of the normals, weighted by power.
     normal: vec3<f32>,
-    // The largest distance of a unit normal from that mean.
+    // The largest distance of a normal from that mean.
     spread: f32,
     // The largest distance of the centre from a light's plane: zero for a flat cluster.
     thickness: f32,
@@ -24,31 +25,36 @@ struct TriqmcDetailPiece {
     side: vec3<f32>,
     direction: vec3<f32>,
     widths: vec2<f32>,
+    // Unit vectors: out of the front, and across the lines from the first to the last.
     normal: vec3<f32>,
-    // The distance between the two parallel edges.
+    sweep: vec3<f32>,
+    // The distance between the first line and the last.
     height: f32,
     margin: f32,
     // The host's `Clearance`: the distance, and the least cosine for which it holds.
     clearance: vec2<f32>,
     radiance: vec3<f32>,
     emits_both_sides: bool,
-    triangle: u32,
+    // The index of its triangle, unless one of the flags below says otherwise.
+    owner: u32,
 }
 
-// The low bits of a link. The rest is the entry of a piece, or of two sibling clusters.
-const TRIQMC_DETAIL_LINK_IS_PIECE = 1u;
+// The piece is only a part of its triangle.
+const TRIQMC_DETAIL_OWNER_IS_CELL = 0x40000000u;
+// The piece is on a merged patch, and the other bits are the entry of that patch's locator.
+const TRIQMC_DETAIL_OWNER_IS_PATCH = 0x80000000u;
+
+// The low bits of a link. The rest is the entry of two sibling clusters or of a piece, or the slot
+// of an instance. A zero is a leaf, so a walk ends even in a table that was never uploaded.
+const TRIQMC_DETAIL_LINK_IS_FORK = 1u;
 const TRIQMC_DETAIL_LINK_SPLITS_Y = 2u;
 const TRIQMC_DETAIL_LINK_SEPARATES = 4u;
 const TRIQMC_DETAIL_LINK_BITS = 3u;
 const TRIQMC_DETAIL_MAX_TOPS = 8u;
 
-fn triqmc_detail_light_entry(index: u32) -> vec4<u32> {
-    return textureLoad(triqmc_light_table, vec2(index & 8191u, index >> 13u));
-}
-
 fn triqmc_detail_cluster(entry: u32) -> TriqmcDetailCluster {
-    let sphere = bitcast<vec4<f32>>(triqmc_detail_light_entry(entry));
-    let rest = triqmc_detail_light_entry(entry + 1u);
+    let sphere = bitcast<vec4<f32>>(triqmc_light_entry(entry));
+    let rest = triqmc_light_entry(entry + 1u);
     let normals = vec4(unpack2x16snorm(rest.x), unpack2x16snorm(rest.y));
     let power = bitcast<f32>(rest.z & 0xffff0000u);
     let back_range = bitcast<f32>(bitcast<u32>(1.0f) + ((rest.z & 0xff00u) << 12u));
@@ -59,55 +65,59 @@ fn triqmc_detail_cluster(entry: u32) -> TriqmcDetailCluster {
     );
 }
 
-// One of the largest separate lights, where a walk starts.
-fn triqmc_detail_top_cluster(top: u32) -> TriqmcDetailCluster {
-    return triqmc_detail_cluster(4u + 2u * top);
+// One of the largest separate lights of the tree at `block`, where a walk starts.
+fn triqmc_detail_top_cluster(block: u32, top: u32) -> TriqmcDetailCluster {
+    return triqmc_detail_cluster(block + 4u + 2u * top);
+}
+
+// Fills in what follows from a piece's side and direction.
+fn triqmc_detail_oriented(given: TriqmcDetailPiece) -> TriqmcDetailPiece {
+    var piece = given;
+    let across = cross(piece.side, piece.direction);
+    piece.height = max(length(across), 1e-30);
+    piece.normal = across * (1.0 / piece.height);
+    piece.sweep = cross(piece.direction, piece.normal);
+    return piece;
 }
 
 fn triqmc_detail_piece(entry: u32) -> TriqmcDetailPiece {
-    let corner = bitcast<vec4<f32>>(triqmc_detail_light_entry(entry));
-    let side = bitcast<vec4<f32>>(triqmc_detail_light_entry(entry + 1u));
-    let direction = bitcast<vec4<f32>>(triqmc_detail_light_entry(entry + 2u));
-    let emission = triqmc_detail_light_entry(entry + 3u);
-    let across = cross(side.xyz, direction.xyz);
-    let height = max(length(across), 1e-30);
+    let corner = bitcast<vec4<f32>>(triqmc_light_entry(entry));
+    let side = bitcast<vec4<f32>>(triqmc_light_entry(entry + 1u));
+    let direction = bitcast<vec4<f32>>(triqmc_light_entry(entry + 2u));
+    let emission = triqmc_light_entry(entry + 3u);
     // The margin is the top half of this float, and the clearance the bottom half.
     let bits = bitcast<u32>(direction.w);
     let clearance = vec2(bitcast<f32>((bits & 0xfff0u) << 15u), f32(i32(bits & 15u)) * (1.0 / 16.0));
-    return TriqmcDetailPiece(
-        corner.xyz, side.xyz, direction.xyz, vec2(corner.w, side.w), across * (1.0 / height), height,
+    return triqmc_detail_oriented(TriqmcDetailPiece(
+        corner.xyz, side.xyz, direction.xyz, vec2(corner.w, side.w), vec3(0.0), vec3(0.0), 0.0,
         abs(direction.w), clearance, bitcast<vec3<f32>>(emission.xyz), direction.w < 0.0, emission.w,
-    );
+    ));
 }
 
-// The way to a piece.
-struct TriqmcDetailRoute {
-    // The piece's entry, or zero for none.
-    piece: u32,
-    // The top cluster that it is under, and the turns from there, first turn in the lowest bit.
-    top: u32,
-    trail: u32,
+// A linear map takes a trapezoid to a trapezoid, and each (s, t) to the same (s, t).
+fn triqmc_detail_mapped(given: TriqmcDetailPiece, map: mat3x3<f32>) -> TriqmcDetailPiece {
+    var piece = given;
+    let direction = map * piece.direction;
+    let stretch = max(length(direction), 1e-30);
+    piece.corner = map * piece.corner;
+    piece.side = map * piece.side;
+    piece.direction = direction * (1.0 / stretch);
+    piece.widths *= stretch;
+    return triqmc_detail_oriented(piece);
 }
 
-// To the piece that holds `position`, a point of the host's triangle.
-fn triqmc_detail_route(triangle: u32, position: vec3<f32>) -> TriqmcDetailRoute {
-    let header = triqmc_detail_light_entry(0u);
-    var first = 0u;
-    if triangle < header.z {
-        first = triqmc_detail_light_entry(header.y + triangle / 4u)[triangle % 4u];
-    }
-    if first == 0u {
-        return TriqmcDetailRoute();
-    }
-    // A merged polygon is a run of pieces in sweep order: bisect it.
-    var count = triqmc_detail_light_entry(first).z;
-    while count > 1u {
-        let lower = count / 2u;
-        let piece = triqmc_detail_piece(triqmc_detail_light_entry(first + lower).x);
-        let beyond = dot(position - piece.corner, cross(piece.direction, piece.normal)) >= 0.0;
-        first += select(0u, lower, beyond);
-        count = select(lower, count - lower, beyond);
-    }
-    let route = triqmc_detail_light_entry(first);
-    return TriqmcDetailRoute(route.x, route.w, route.y);
+fn triqmc_detail_width(piece: TriqmcDetailPiece, s: f32) -> f32 {
+    return mix(piece.widths.x, piece.widths.y, s);
+}
+
+fn triqmc_detail_piece_point(piece: TriqmcDetailPiece, st: vec2<f32>) -> vec3<f32> {
+    return piece.corner + st.x * piece.side + st.y * triqmc_detail_width(piece, st.x) * piece.direction;
+}
+
+// The (s, t) of the point of the piece at `position`, or of one near it.
+fn triqmc_detail_piece_place(piece: TriqmcDetailPiece, position: vec3<f32>) -> vec2<f32> {
+    let offset = position - piece.corner;
+    // Not quite to the ends, where a triangle's width and density both vanish.
+    let s = clamp(dot(offset, piece.sweep) / piece.height, 1e-4, 0.9999);
+    return vec2(s, saturate(dot(offset - s * piece.side, piece.direction) / triqmc_detail_width(piece, s)));
 }

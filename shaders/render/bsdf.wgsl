@@ -46,12 +46,22 @@ fn masking_root(alpha: f32, cosine: f32) -> f32 {
     return sqrt(mix(cosine * cosine, 1.0, alpha * alpha));
 }
 
-fn specular_probability(bsdf: Bsdf) -> f32 {
+// The layer's share of the reflected light.
+fn specular_share(bsdf: Bsdf) -> f32 {
     let share = grazing_share(dot(bsdf.normal, bsdf.to_viewer));
     let layer = largest(fresnel(bsdf.specular, share));
     let base = largest(bsdf.diffuse) * passes_coat(bsdf, share);
+    return select(0.0, layer / max(layer + base, 1e-20), is_glossy(bsdf));
+}
+
+fn specular_probability(bsdf: Bsdf) -> f32 {
     // A faint layer still makes bright highlights, so it gets at least a quarter of the samples.
-    return select(0.0, max(layer / max(layer + base, 1e-20), 0.25), is_glossy(bsdf));
+    return select(0.0, max(specular_share(bsdf), 0.25), is_glossy(bsdf));
+}
+
+// The layer, as the light sampler takes it.
+fn gloss_of(bsdf: Bsdf) -> TriqmcGloss {
+    return TriqmcGloss(bsdf.to_viewer, sqrt(bsdf.alpha), specular_share(bsdf));
 }
 
 fn evaluate_bsdf(bsdf: Bsdf, to_light: vec3<f32>) -> Scattering {

@@ -8,9 +8,10 @@ struct Path {
     // The ray to the next vertex, and the weight of the light that comes back along it.
     next: Ray,
     throughput: vec3<f32>,
-    // The density of that ray, and the normal where it starts: both for MIS.
+    // The density of that ray, and the normal and lobe where it starts: all for MIS.
     pdf_solid_angle: f32,
     normal: vec3<f32>,
+    gloss: TriqmcGloss,
 }
 
 // Paths this long go on only with the probability of their throughput.
@@ -35,13 +36,14 @@ fn emission_weight(path: Path, ray: Ray, surface: Surface, bounce: u32) -> f32 {
     if !SAMPLE_MATERIALS || largest(surface.emission) == 0.0 {
         return 0.0;
     }
-    let light_pdf = triqmc_lights_pdf_solid_angle(ray.origin, path.normal, surface.triangle, surface.position);
+    let gloss = TriqmcGloss(path.gloss.view, path.gloss.roughness, select(0.0, path.gloss.share, GLOSSY));
+    let light_pdf = triqmc_lights_glossy_pdf_solid_angle(ray.origin, path.normal, gloss, surface.triangle, surface.position);
     return mis_weight(path.pdf_solid_angle, light_pdf);
 }
 
 // Samples the lights, and returns the shadow ray.
 fn connect_to_light(path: ptr<function, Path>, surface: Surface, u: vec2<f32>, with_mis: bool) -> Ray {
-    let light = triqmc_sample_lights(surface.origin, surface.bsdf.normal, u);
+    let light = triqmc_sample_lights_glossy(surface.origin, surface.bsdf.normal, gloss_of(surface.bsdf), u);
     let to_light = light.position - surface.origin;
     let reach = length(to_light);
     let scattering = evaluate_bsdf(surface.bsdf, to_light * (1.0 / reach));
@@ -68,6 +70,7 @@ fn scatter(path: ptr<function, Path>, surface: Surface, sampling: Sampling, inde
         (*path).throughput = carried * (1.0 / survival);
         (*path).pdf_solid_angle = scattering.pdf_solid_angle;
         (*path).normal = surface.bsdf.normal;
+        (*path).gloss = gloss_of(surface.bsdf);
     }
 }
 

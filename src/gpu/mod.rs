@@ -1,8 +1,11 @@
 //! A wgpu device, and work that runs on one.
 
 mod device;
+mod light_table;
+pub(crate) mod mesh_lights;
 mod points;
 pub(crate) mod table;
 
 pub use device::{Gpu, GpuError};
+pub use light_table::LightTable;
 pub use points::{PointPass, PointPassError};

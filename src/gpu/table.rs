@@ -55,11 +55,27 @@ pub(crate) fn upload<T: Pod>(
     let padded = (width * height * ENTRY_BYTES).div_ceil(size_of::<T>());
     records.reserve_exact(padded - records.len());
     records.resize(padded, T::zeroed());
-    let layout = wgpu::TexelCopyBufferLayout {
-        bytes_per_row: Some((width * ENTRY_BYTES) as u32),
-        ..Default::default()
-    };
-    let bytes = bytemuck::cast_slice(&records);
-    queue.write_texture(texture.as_image_copy(), bytes, layout, extent(width, height));
+    write(queue, &texture, [0, 0], width, &bytemuck::cast_slice(&records)[..width * height]);
     Ok(texture.create_view(&Default::default()))
+}
+
+pub(crate) fn row_length(_: &wgpu::Device) -> usize {
+    ROW
+}
+
+/// Fills a rectangle of this `width` from its first column and row.
+pub(super) fn write(
+    queue: &wgpu::Queue,
+    texture: &wgpu::Texture,
+    [x, y]: [usize; 2],
+    width: usize,
+    entries: &[[u32; 4]],
+) {
+    let origin = wgpu::Origin3d { x: x as u32, y: y as u32, z: 0 };
+    let target = wgpu::TexelCopyTextureInfo { origin, ..texture.as_image_copy() };
+    let bytes_per_row = Some((width * ENTRY_BYTES) as u32);
+    let layout = wgpu::TexelCopyBufferLayout { bytes_per_row, ..Default::default() };
+    let (width, height) = (width as u32, (entries.len() / width) as u32);
+    let extent = wgpu::Extent3d { width, height, depth_or_array_layers: 1 };
+    queue.write_texture(target, bytemuck::cast_slice(entries), layout, extent);
 }

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use glam::{DVec3, Vec3};
 
-use super::{Clearance, LightTriangle};
+use super::triangle::{Clearance, LightTexture, LightTriangle};
 
 /// A triangle that has radiance and area.
 pub(super) struct Emitter {
@@ -15,6 +15,8 @@ pub(super) struct Emitter {
     pub area: f64,
     pub clearance: Clearance,
     pub emission: Emission,
+    pub see_through: bool,
+    pub texture: Option<LightTexture>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -27,9 +29,13 @@ pub(super) struct Emission {
 }
 
 impl Emission {
+    pub fn mean_radiance(&self) -> DVec3 {
+        self.radiance.as_dvec3() * f64::from(self.texture_mean.unwrap_or(1.0))
+    }
+
     /// In proportion to the power that a unit of area emits from one side.
     pub fn intensity(&self) -> f64 {
-        self.radiance.as_dvec3().element_sum() * f64::from(self.texture_mean.unwrap_or(1.0))
+        self.mean_radiance().element_sum()
     }
 }
 
@@ -38,7 +44,7 @@ impl Emitter {
         let emission = Emission {
             radiance: triangle.radiance.into(),
             both_sides: triangle.emits_both_sides,
-            texture_mean: triangle.texture_mean,
+            texture_mean: triangle.texture.map_or(triangle.texture_mean, |_| Some(1.0)),
             depth: None,
         };
         let corners = triangle.corners.map(Vec3::from);
@@ -52,6 +58,8 @@ impl Emitter {
             area,
             clearance,
             emission,
+            see_through: triangle.see_through,
+            texture: triangle.texture,
         })
     }
 

@@ -2,19 +2,23 @@
 
 use glam::DVec3;
 
-use super::Clearance;
 use super::emitter::{Emission, Emitter, Neighbours};
 use super::piece::Piece;
 use super::polygon::Polygon;
+use super::triangle::Clearance;
 
 /// Neighbours whose normals have at least this cosine are candidates for one patch. It allows for
 /// coordinates printed to six digits; whether they are really flat is checked afterwards.
 const FLAT_COSINE: f64 = 1.0 - 1e-5;
+/// What counts as flat, straight or parallel, as a share of a patch's size.
+const TOLERANCE: f64 = 5e-5;
 
-/// One triangle, or several that tile a flat convex polygon.
+/// A flat convex light: one triangle, several that tile a polygon, or a part of a textured one.
 pub(super) struct Patch {
-    /// The host's indices.
-    pub triangles: Vec<u32>,
+    /// Positions in the list of emitters, in increasing order.
+    pub emitters: Vec<usize>,
+    /// Whether it is only a part of its triangle.
+    pub is_cell: bool,
     /// In sweep order.
     pub pieces: Vec<Piece>,
     pub emission: Emission,
@@ -25,9 +29,11 @@ pub(super) struct Patch {
 }
 
 impl Patch {
-    fn single(emitter: &Emitter) -> Self {
+    pub fn single(emitters: &[Emitter], member: usize) -> Self {
+        let emitter = &emitters[member];
         Self {
-            triangles: vec![emitter.index],
+            emitters: vec![member],
+            is_cell: false,
             pieces: vec![Piece::triangle(emitter.corners())],
             emission: emitter.emission,
             deviation: 0.0,
@@ -42,15 +48,18 @@ fn may_share_a_patch(a: &Emitter, b: &Emitter) -> bool {
         && a.normal.dot(b.normal) >= FLAT_COSINE
 }
 
-/// Puts each emitter in exactly one patch.
+/// Puts each emitter that has no emission map in exactly one patch.
 pub(super) fn find(emitters: &[Emitter], merge: bool) -> Vec<Patch> {
+    let is_plain = |member: &usize| emitters[*member].texture.is_none();
     if !merge {
-        return emitters.iter().map(Patch::single).collect();
+        let members = (0..emitters.len()).filter(is_plain);
+        return members.map(|member| Patch::single(emitters, member)).collect();
     }
     let mesh = Mesh { emitters, neighbours: Neighbours::new(emitters, may_share_a_patch) };
     let mut patches = Vec::new();
     let mut paired = vec![false; emitters.len()];
-    for region in mesh.neighbours.regions(|a, b| may_share_a_patch(&emitters[a], &emitters[b])) {
+    let regions = mesh.neighbours.regions(|a, b| may_share_a_patch(&emitters[a], &emitters[b]));
+    for region in regions.filter(|region| is_plain(&region[0])) {
         if let Some(patch) = mesh.merge(&region) {
             patches.push(patch);
             continue;
@@ -69,7 +78,7 @@ pub(super) fn find(emitters: &[Emitter], merge: bool) -> Vec<Patch> {
                         paired[other] = true;
                         quad
                     }
-                    None => Patch::single(&emitters[member]),
+                    None => Patch::single(emitters, member),
                 });
             }
         }
@@ -86,7 +95,7 @@ impl Mesh<'_> {
     /// The patch of `members`, in increasing order, if they tile a flat convex polygon.
     fn merge(&self, members: &[usize]) -> Option<Patch> {
         if let [only] = members {
-            return Some(Patch::single(&self.emitters[*only]));
+            return Some(Patch::single(self.emitters, *only));
         }
         let emitters = || members.iter().map(|&member| &self.emitters[member]);
         let mut perimeter = 0.0;
@@ -100,7 +109,7 @@ impl Mesh<'_> {
         let area: f64 = emitters().map(|emitter| emitter.area).sum();
         let normal = emitters().map(|emitter| emitter.normal * emitter.area).sum::<DVec3>();
         let corners: Vec<_> = emitters().flat_map(Emitter::corners).collect();
-        let polygon = Polygon::hull(&corners, normal.normalize())?;
+        let polygon = Polygon::hull(&corners, normal.normalize(), TOLERANCE)?;
 
         // An outline as short as its hull is that hull; with the same area, it is covered once.
         let pieces = polygon.pieces();
@@ -108,7 +117,8 @@ impl Mesh<'_> {
         let same = |a: f64, b: f64| (a - b).abs() <= 1e-4 * b;
         let first = &self.emitters[members[0]];
         (same(polygon.perimeter(), perimeter) && same(covered, area)).then(|| Patch {
-            triangles: emitters().map(|emitter| emitter.index).collect(),
+            emitters: members.to_vec(),
+            is_cell: false,
             pieces,
             emission: first.emission,
             deviation: polygon.deviation,

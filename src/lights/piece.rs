@@ -35,6 +35,11 @@ impl Piece {
         [DVec3::ZERO, self.side, self.side + last, first].map(|offset| self.corner + offset)
     }
 
+    /// The square of the largest distance from `point`.
+    pub fn reach_squared(&self, point: DVec3) -> f64 {
+        self.corners().map(|corner| corner.distance_squared(point)).into_iter().fold(0.0, f64::max)
+    }
+
     pub fn centroid(&self) -> DVec3 {
         // The two triangles on either side of a diagonal have areas in the ratio of the widths.
         let [a, b, c, d] = self.corners();

@@ -4,8 +4,6 @@ use glam::{DVec2, DVec3};
 
 use super::piece::Piece;
 
-/// What counts as flat, straight or parallel, as a share of a polygon's size.
-const TOLERANCE: f64 = 5e-5;
 /// How many edges are tried as the direction to cut along.
 const DIRECTIONS_TRIED: usize = 8;
 
@@ -22,12 +20,14 @@ pub(super) struct Polygon {
 
 impl Polygon {
     /// The convex hull of `points`, if they lie in one plane with the unit `normal`.
-    pub fn hull(points: &[DVec3], normal: DVec3) -> Option<Self> {
+    ///
+    /// `tolerance` is what counts as flat, straight or parallel, as a share of the hull's size.
+    pub fn hull(points: &[DVec3], normal: DVec3, tolerance: f64) -> Option<Self> {
         let origin = points.iter().sum::<DVec3>() / points.len() as f64;
         let largest = |measure: &dyn Fn(DVec3) -> f64| {
             points.iter().map(|&point| measure(point - origin)).fold(0.0, f64::max)
         };
-        let tolerance = TOLERANCE * largest(&DVec3::length);
+        let tolerance = tolerance * largest(&DVec3::length);
         let deviation = largest(&|offset| offset.dot(normal).abs());
         if deviation > tolerance {
             return None;

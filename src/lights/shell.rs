@@ -4,13 +4,16 @@
 
 use super::emitter::{Emitter, Neighbours};
 
+fn hides_a_lit_back(emitter: &Emitter) -> bool {
+    emitter.emission.both_sides && !emitter.see_through
+}
+
 /// Gives each emitter of such a lamp its `depth`.
 pub(super) fn mark(emitters: &mut [Emitter]) {
-    if !emitters.iter().any(|emitter| emitter.emission.both_sides) {
+    if !emitters.iter().any(hides_a_lit_back) {
         return;
     }
-    let neighbours =
-        Neighbours::new(emitters, |a, b| a.emission.both_sides && b.emission.both_sides);
+    let neighbours = Neighbours::new(emitters, |a, b| hides_a_lit_back(a) && hides_a_lit_back(b));
     let is_closed =
         |shell: &Vec<usize>| shell.iter().all(|&member| !neighbours.of(member).contains(&None));
     for shell in neighbours.regions(|_, _| true).filter(is_closed) {

@@ -2,10 +2,9 @@
 
 use std::collections::HashMap;
 
-use glam::{DVec3, DVec4};
+use glam::{DVec3, DVec4, Vec3};
 
-use super::cluster::Cluster;
-use super::patch::Patch;
+use super::bounds::Bounds;
 
 const BINS: usize = 16;
 /// The sort key after the three axes of space. No plane can part a lamp from the sky around it.
@@ -13,9 +12,20 @@ const BY_RADIANCE: usize = 3;
 /// Halves this far apart, as a share of their extent, are separate lights.
 const GAP: f64 = 0.05;
 
-/// A patch, summarised for sorting.
+/// What the tree keeps whole: a patch of a mesh, or an instance.
+pub(super) struct Light {
+    pub centre: DVec3,
+    pub bounds: Bounds,
+    pub power: f64,
+    pub radiance: Vec3,
+    /// How many leaves it makes.
+    pub parts: usize,
+}
+
+/// A light, summarised for sorting.
 pub(super) struct Item {
-    pub patch: usize,
+    pub light: usize,
+    pub parts: usize,
     /// Its centre, and the logarithm of its radiance.
     keys: DVec4,
     bin: Bin,
@@ -23,74 +33,62 @@ pub(super) struct Item {
 
 #[derive(Clone, Copy)]
 struct Bin {
-    min: DVec3,
-    max: DVec3,
+    bounds: Bounds,
     weight: f64,
 }
 
 impl Bin {
-    const EMPTY: Self = Self { min: DVec3::INFINITY, max: DVec3::NEG_INFINITY, weight: 0.0 };
-
-    fn around(items: &[Item]) -> Self {
-        items.iter().fold(Self::EMPTY, |all, item| all.union(item.bin))
-    }
+    const EMPTY: Self = Self { bounds: Bounds::EMPTY, weight: 0.0 };
 
     fn union(self, other: Self) -> Self {
-        let weight = self.weight + other.weight;
-        Self { min: self.min.min(other.min), max: self.max.max(other.max), weight }
+        Self { bounds: self.bounds.union(other.bounds), weight: self.weight + other.weight }
     }
 
     /// Treating a cluster as one point goes wrong by the square of its size.
     fn cost(self) -> f64 {
-        self.weight * self.min.distance_squared(self.max)
+        self.weight * self.bounds.extent().length_squared()
     }
 }
 
 /// Far from the lights, each matters by its power. Near one, it matters by its radiance, however
-/// small it is. So a patch weighs its share of the power plus its share of the radiance, where all
-/// patches of one colour count as one light.
-pub(super) fn items(patches: &[Patch]) -> Vec<Item> {
-    let cluster = |patch: &Patch| Cluster::of(patch.pieces.iter().map(|p| (p, &patch.emission)));
-    let clusters: Vec<_> = patches.iter().map(cluster).collect();
-    let colour = |patch: &Patch| patch.emission.radiance.to_array().map(f32::to_bits);
-    let radiance = |patch: &Patch| patch.emission.radiance.as_dvec3().element_sum();
+/// small it is. So a light weighs its share of the power plus its share of the radiance, where all
+/// lights of one colour count as one.
+pub(super) fn items(lights: &[Light]) -> Vec<Item> {
+    let colour = |light: &Light| light.radiance.to_array().map(f32::to_bits);
+    let radiance = |light: &Light| light.radiance.as_dvec3().element_sum().max(f64::MIN_POSITIVE);
 
     let mut colour_powers = HashMap::new();
     let (mut total_power, mut total_radiance) = (0.0, 0.0);
-    for (patch, cluster) in patches.iter().zip(&clusters) {
-        total_power += cluster.power;
-        *colour_powers.entry(colour(patch)).or_insert_with(|| {
-            total_radiance += radiance(patch);
+    for light in lights {
+        total_power += light.power;
+        *colour_powers.entry(colour(light)).or_insert_with(|| {
+            total_radiance += radiance(light);
             0.0
-        }) += cluster.power;
+        }) += light.power;
     }
 
-    let item = |(index, (patch, cluster)): (usize, (&Patch, &Cluster))| {
-        let corners = || patch.pieces.iter().flat_map(|piece| piece.corners());
-        let of_colour = cluster.power / colour_powers[&colour(patch)];
-        let bin = Bin {
-            min: corners().fold(DVec3::INFINITY, DVec3::min),
-            max: corners().fold(DVec3::NEG_INFINITY, DVec3::max),
-            weight: cluster.power / total_power + of_colour * radiance(patch) / total_radiance,
-        };
-        Item { patch: index, keys: cluster.centre.extend(radiance(patch).ln()), bin }
+    let item = |(index, light): (usize, &Light)| {
+        let of_colour = light.power / colour_powers[&colour(light)];
+        let weight = light.power / total_power + of_colour * radiance(light) / total_radiance;
+        let (keys, bin) =
+            (light.centre.extend(radiance(light).ln()), Bin { bounds: light.bounds, weight });
+        Item { light: index, parts: light.parts, keys, bin }
     };
-    patches.iter().zip(&clusters).enumerate().map(item).collect()
+    lights.iter().enumerate().map(item).collect()
 }
 
-pub(super) fn extent(items: &[Item]) -> DVec3 {
-    let bounds = Bin::around(items);
-    bounds.max - bounds.min
+pub(super) fn bounds(items: &[Item]) -> Bounds {
+    items.iter().fold(Bounds::EMPTY, |all, item| all.union(item.bin.bounds))
 }
 
 /// Reorders two or more items. Returns how many make the first half, and the axis of space along
 /// which the halves adjoin, or `None` if they are separate lights.
 pub(super) fn partition(items: &mut [Item], evenly: bool) -> (usize, Option<usize>) {
-    let extent = extent(items);
+    let extent = bounds(items).extent();
     let cheapest = if evenly { None } else { cheapest_split(items) };
     let (key, count) = cheapest.unwrap_or((extent.max_position(), items.len() / 2));
     items.select_nth_unstable_by(count, |a, b| a.keys[key].total_cmp(&b.keys[key]));
-    let [first, second] = [&items[..count], &items[count..]].map(Bin::around);
+    let [first, second] = [&items[..count], &items[count..]].map(bounds);
     let radiances = |half: &[Item]| {
         let keys = half.iter().map(|item| item.keys[BY_RADIANCE]);
         keys.fold([f64::INFINITY, f64::NEG_INFINITY], |[low, high], key| {

@@ -1,36 +1,39 @@
-//! Builds the light tree: which lights are siblings, and which sample coordinate chooses between
-//! them.
+//! Builds a light tree: which lights are siblings, and which sample coordinate chooses between
+//! them. One such tree is over the pieces of each mesh, and one over the instances.
 
 use std::ops::Range;
 
 use glam::DVec3;
 
-use super::cluster::Cluster;
-use super::patch::Patch;
-use super::split::{self, Item};
+use super::split::{self, Item, Light};
 
-/// The turns to a piece must fit in a u32.
+/// The turns to a leaf must fit in a u32.
 const MAX_DEPTH: u32 = 32;
 pub(super) const MAX_TOPS: usize = 8;
 
+#[derive(Clone, Debug, Default)]
 pub(super) struct Tree {
-    /// The root comes first, and siblings are adjacent.
+    /// The root comes first, siblings are adjacent, and children follow their parents.
     pub nodes: Vec<Node>,
+    pub leaves: Vec<Leaf>,
+    /// The largest separate lights, in order. The shader weighs these one by one, because a
+    /// cluster of a few unlike lights is a poor guide to the light of any of them.
+    pub tops: Vec<Top>,
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Debug, Default)]
 pub(super) struct Node {
-    pub cluster: Cluster,
-    pub kind: Kind,
+    pub leaves: Range<usize>,
+    pub fork: Option<Fork>,
 }
 
-#[derive(Clone, Copy)]
-pub(super) enum Kind {
-    Fork { first_child: usize, split: Split },
-    Leaf { patch: usize, piece: usize, trail: u32 },
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Fork {
+    pub first_child: usize,
+    pub split: Split,
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Split {
     /// Two parts of one surface, and the sample coordinate that chooses between them.
     AlongX,
@@ -39,23 +42,25 @@ pub(super) enum Split {
     Separate,
 }
 
-/// A node where the shader's walk can start, and the way to it from the root.
-pub(super) struct Top {
-    pub node: usize,
-    pub depth: u32,
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Leaf {
+    pub light: usize,
+    pub part: usize,
+    /// The turns from the root, the first in the lowest bit.
     trail: u32,
 }
 
-impl Top {
-    pub fn is_on(&self, trail: u32) -> bool {
-        trail & ((1 << self.depth) - 1) == self.trail
-    }
+/// A node where the shader's walk can start.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Top {
+    pub node: usize,
+    depth: u32,
 }
 
-/// The lights below a node. The pieces of a patch stay together, so that they stay in order.
-enum Lights<'a> {
-    Patches(&'a mut [Item]),
-    Pieces(usize, Range<usize>),
+/// The lights below a node. The parts of a light stay together, so that they stay in order.
+enum Group<'a> {
+    Lights(&'a mut [Item]),
+    Parts(usize, Range<usize>),
 }
 
 /// The way from the root to a node.
@@ -68,89 +73,78 @@ struct Path {
 }
 
 impl Tree {
-    pub fn new(patches: &[Patch], spatial_order: bool) -> Self {
-        let mut items = split::items(patches);
-        let mut builder = Builder { patches, spatial_order, nodes: vec![None] };
-        builder.build(0, Lights::Patches(&mut items), Path::default());
-        Self { nodes: builder.nodes.into_iter().flatten().collect() }
+    pub fn new(lights: &[Light], spatial_order: bool) -> Self {
+        let mut builder = Builder { spatial_order, tree: Self::default() };
+        if !lights.is_empty() {
+            builder.tree.nodes.push(Node::default());
+            builder.build(0, Group::Lights(&mut split::items(lights)), Path::default());
+            builder.tree.find_tops();
+        }
+        builder.tree
     }
 
-    /// The largest separate lights, in order. The shader weighs these one by one, because a
-    /// cluster of a few unlike lights is a poor guide to the light of any of them.
-    pub fn tops(&self) -> Vec<Top> {
-        let mut tops = vec![Top { node: 0, depth: 0, trail: 0 }];
-        while tops.len() < MAX_TOPS {
-            let divisible = |(at, top): (usize, &Top)| match self.nodes[top.node].kind {
-                Kind::Fork { first_child, split: Split::Separate } => {
-                    Some((top.depth, at, first_child))
-                }
-                _ => None,
+    /// The top that a leaf is under, and the turns from there.
+    pub fn route(&self, leaf: usize) -> [u32; 2] {
+        let top = self.tops.partition_point(|top| self.nodes[top.node].leaves.end <= leaf);
+        [top as u32, self.leaves[leaf].trail >> self.tops[top].depth]
+    }
+
+    fn find_tops(&mut self) {
+        self.tops.push(Top { node: 0, depth: 0 });
+        while self.tops.len() < MAX_TOPS {
+            let divisible = |(at, top): (usize, &Top)| {
+                let fork = self.nodes[top.node].fork?;
+                (fork.split == Split::Separate).then_some((top.depth, at, fork.first_child))
             };
-            let Some((depth, at, first_child)) =
-                tops.iter().enumerate().filter_map(divisible).min()
+            let Some((depth, at, first)) = self.tops.iter().enumerate().filter_map(divisible).min()
             else {
                 break;
             };
-            let trail = tops[at].trail;
-            let child = |turn: u32| Top {
-                node: first_child + turn as usize,
-                depth: depth + 1,
-                trail: trail | turn << depth,
-            };
-            tops.splice(at..=at, [0, 1].map(child));
+            let children = [first, first + 1].map(|node| Top { node, depth: depth + 1 });
+            self.tops.splice(at..=at, children);
         }
-        tops
     }
 }
 
-struct Builder<'a> {
-    patches: &'a [Patch],
+struct Builder {
     spatial_order: bool,
-    nodes: Vec<Option<Node>>,
+    tree: Tree,
 }
 
-impl Builder<'_> {
-    fn build(&mut self, node: usize, lights: Lights, mut path: Path) {
-        let (cluster, split, children) = match lights {
-            Lights::Patches([only]) => {
-                let pieces = 0..self.patches[only.patch].pieces.len();
-                return self.build(node, Lights::Pieces(only.patch, pieces), path);
+impl Builder {
+    fn build(&mut self, node: usize, group: Group, mut path: Path) {
+        let first_leaf = self.tree.leaves.len();
+        let (split, children) = match group {
+            Group::Lights([only]) => {
+                return self.build(node, Group::Parts(only.light, 0..only.parts), path);
             }
-            Lights::Patches(items) => {
-                let patches = items.iter().map(|item| &self.patches[item.patch]);
-                let cluster = Cluster::of(
-                    patches.flat_map(|patch| patch.pieces.iter().map(|p| (p, &patch.emission))),
-                );
+            Group::Lights(items) => {
                 let (count, split) = self.split(items, &mut path);
                 let (first, second) = items.split_at_mut(count);
-                (cluster, split, [first, second].map(Lights::Patches))
+                (split, [first, second].map(Group::Lights))
             }
-            Lights::Pieces(patch, range) => {
-                let Patch { pieces, emission, .. } = &self.patches[patch];
-                let cluster = Cluster::of(pieces[range.clone()].iter().map(|p| (p, emission)));
-                if range.len() == 1 {
-                    let kind = Kind::Leaf { patch, piece: range.start, trail: path.trail };
-                    self.nodes[node] = Some(Node { cluster, kind });
-                    return;
-                }
+            Group::Parts(light, parts) if parts.len() == 1 => {
+                self.tree.leaves.push(Leaf { light, part: parts.start, trail: path.trail });
+                self.tree.nodes[node].leaves = first_leaf..first_leaf + 1;
+                return;
+            }
+            Group::Parts(light, parts) => {
                 // Along x, which is also the coordinate that sweeps each piece: the map from the
                 // square to the polygon has no seams.
-                let middle = range.start.midpoint(range.end);
-                let halves = [range.start..middle, middle..range.end];
-                (cluster, Split::AlongX, halves.map(|half| Lights::Pieces(patch, half)))
+                let middle = parts.start.midpoint(parts.end);
+                let halves = [parts.start..middle, middle..parts.end];
+                (Split::AlongX, halves.map(|half| Group::Parts(light, half)))
             }
         };
-        let first_child = self.nodes.len();
-        self.nodes.extend([None, None]);
-        self.nodes[node] = Some(Node { cluster, kind: Kind::Fork { first_child, split } });
+        let first_child = self.tree.nodes.len();
+        self.tree.nodes.resize(first_child + 2, Node::default());
         for (turn, child) in (0..).zip(children) {
             let trail = path.trail | turn << path.depth;
-            self.build(
-                first_child + turn as usize,
-                child,
-                Path { depth: path.depth + 1, trail, ..path },
-            );
+            let path = Path { depth: path.depth + 1, trail, ..path };
+            self.build(first_child + turn as usize, child, path);
         }
+        let leaves = first_leaf..self.tree.leaves.len();
+        self.tree.nodes[node] = Node { leaves, fork: Some(Fork { first_child, split }) };
     }
 
     /// Reorders the items. Returns how many go to the first child, and how a sample chooses.
@@ -159,9 +153,9 @@ impl Builder<'_> {
             return (items.len() / 2, Split::AlongX);
         }
         // An uneven split is allowed while even ones from there on would still end in time.
-        let most_pieces = items.iter().map(|item| self.patches[item.patch].pieces.len()).max();
+        let most_parts = items.iter().map(|item| item.parts).max();
         let levels = |count: usize| count.next_power_of_two().ilog2();
-        let room = path.depth + levels(items.len()) + levels(most_pieces.unwrap_or(1)) < MAX_DEPTH;
+        let room = path.depth + levels(items.len()) + levels(most_parts.unwrap_or(1)) < MAX_DEPTH;
         let (count, axis) = split::partition(items, !room);
         let Some(axis) = axis else {
             // Separate lights share no shadow edge to keep whole. What matters is that each gets
@@ -169,7 +163,8 @@ impl Builder<'_> {
             path.axes = [None; 2];
             return (count, Split::Separate);
         };
-        (count, [Split::AlongX, Split::AlongY][path.coordinate_for(axis, split::extent(items))])
+        let coordinate = path.coordinate_for(axis, split::bounds(items).extent());
+        (count, [Split::AlongX, Split::AlongY][coordinate])
     }
 }
 
@@ -187,28 +182,29 @@ impl Path {
 
 #[cfg(test)]
 mod tests {
+    use glam::Vec3;
+
     use super::*;
-    use crate::lights::LightTriangle;
-    use crate::lights::emitter::Emitter;
-    use crate::lights::patch;
+    use crate::lights::bounds::Bounds;
 
     #[test]
     fn every_trail_leads_to_its_leaf_however_uneven_the_lights() {
         // Each is so much larger than the last that every split would peel off just one.
-        let step = |n: u32| {
-            let size = 3f32.powi(n as i32 - 25);
-            let corners = [[size, 0.0, 0.0], [2.0 * size, 0.0, 0.0], [size, size, 0.0]];
-            Emitter::new(n, &LightTriangle::new(corners, [1.0; 3]))
+        let step = |n: i32| {
+            let size = 3f64.powi(n - 25);
+            let bounds = Bounds::of([DVec3::X * size, DVec3::new(2.0, 1.0, 0.0) * size]);
+            let centre = bounds.min.midpoint(bounds.max);
+            Light { centre, bounds, power: size * size, radiance: Vec3::ONE, parts: 1 }
         };
-        let tree = Tree::new(&patch::find(&Vec::from_iter((0..50).filter_map(step)), true), true);
+        let tree = Tree::new(&Vec::from_iter((0..50).map(step)), true);
         let mut deepest = 0;
-        for (leaf, node) in tree.nodes.iter().enumerate() {
-            let Kind::Leaf { trail, .. } = node.kind else { continue };
-            let (mut index, mut depth) = (0, 0);
-            while let Kind::Fork { first_child, .. } = tree.nodes[index].kind {
-                (index, depth) = (first_child + (trail >> depth & 1) as usize, depth + 1);
+        for leaf in 0..tree.leaves.len() {
+            let [top, mut turns] = tree.route(leaf);
+            let Top { mut node, mut depth } = tree.tops[top as usize];
+            while let Some(Fork { first_child, .. }) = tree.nodes[node].fork {
+                (node, depth, turns) = (first_child + (turns & 1) as usize, depth + 1, turns >> 1);
             }
-            assert_eq!(index, leaf);
+            assert_eq!(tree.nodes[node].leaves, leaf..leaf + 1);
             deepest = deepest.max(depth);
         }
         assert_eq!((tree.nodes.len(), deepest), (99, MAX_DEPTH));

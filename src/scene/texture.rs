@@ -54,18 +54,22 @@ impl Texture {
         let size = Vec2::new(self.image.width() as f32, self.image.height() as f32);
         let position = (uv * size).clamp(Vec2::splat(-1e9), Vec2::splat(1e9));
         if self.nearest {
-            return self.texel(position.x.floor() as i64, position.y.floor() as i64);
+            return self.wrapped(position.x.floor() as i64, position.y.floor() as i64);
         }
         let corner = (position - 0.5).floor();
         let blend = position - 0.5 - corner;
         let (x, y) = (corner.x as i64, corner.y as i64);
-        let row = |y| self.texel(x, y).lerp(self.texel(x + 1, y), blend.x);
+        let row = |y| self.wrapped(x, y).lerp(self.wrapped(x + 1, y), blend.x);
         row(y).lerp(row(y + 1), blend.y)
     }
 
-    fn texel(&self, x: i64, y: i64) -> Vec3 {
-        let x = self.wrap[0].apply(x, self.image.width());
-        let y = self.wrap[1].apply(y, self.image.height());
+    fn wrapped(&self, x: i64, y: i64) -> Vec3 {
+        let (width, height) = self.image.dimensions();
+        self.texel(self.wrap[0].apply(x, width), self.wrap[1].apply(y, height))
+    }
+
+    /// The linear colour of a column and row.
+    pub fn texel(&self, x: u32, y: u32) -> Vec3 {
         let [r, g, b, _] = self.image.get_pixel(x, y).0;
         Vec3::from([r, g, b].map(|code| match self.srgb {
             true => SRGB_TO_LINEAR[usize::from(code)],

@@ -45,6 +45,10 @@ pub enum Technique {
     LightTree,
     /// Placing points by projected solid angle
     SolidAngle,
+    /// Placing points where an emission map is bright
+    Textures,
+    /// Choosing lights and points by a glossy surface's lobe
+    Gloss,
     /// Errors that cancel between neighbouring pixels
     BlueNoise,
     /// Tracing a pixel's rays together, and not through the empty space around a light
@@ -62,6 +66,8 @@ impl Technique {
             Self::SpatialOrder => options.lights.spatial_order = false,
             Self::LightTree => options.lights.weigh_lights = false,
             Self::SolidAngle => options.lights.solid_angle = false,
+            Self::Textures => options.lights.follow_textures = false,
+            Self::Gloss => options.lights.follow_gloss = false,
             Self::BlueNoise => options.blue_noise = false,
             Self::Culling => options.culling = false,
             Self::LightSampling => options.strategy = Strategy::Materials,

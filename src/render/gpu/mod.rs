@@ -91,7 +91,9 @@ impl GpuScene {
             Entry::Vacant(slot) => {
                 let triangles =
                     emitters::light_triangles(&self.scene, &self.order, &self.clearances);
-                slot.insert(MeshLights::new(device, queue, triangles, light_options)?).clone()
+                let maps = emitters::emission_maps(&self.scene);
+                let lights = MeshLights::textured(device, queue, triangles, &maps, light_options)?;
+                slot.insert(lights).clone()
             }
         };
 

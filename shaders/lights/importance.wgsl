@@ -1,0 +1,85 @@
+// Estimates how much light a receiver gets from a cluster.
+
+// One tree as a receiver sees it: the tree over the instances, or that of an instance's mesh.
+struct TriqmcDetailFrame {
+    block: u32,
+    // The receiver, in the tree's own space.
+    position: vec3<f32>,
+    // Whether that space is not the world's. If so, the map of its offsets to the world's, at a
+    // scale that keeps the mesh's size, and what that map does to heights above the horizon.
+    is_mapped: bool,
+    to_world: mat3x3<f32>,
+    height_stretch: f32,
+}
+
+fn triqmc_detail_world_frame(block: u32, receiver: TriqmcDetailReceiver) -> TriqmcDetailFrame {
+    return TriqmcDetailFrame(block, receiver.position, false, mat3x3<f32>(), 1.0);
+}
+
+fn triqmc_detail_mesh_frame(instance: TriqmcDetailInstance, receiver: TriqmcDetailReceiver) -> TriqmcDetailFrame {
+    let to_world = instance.linear * (1.0 / abs(instance.scale));
+    return TriqmcDetailFrame(
+        instance.block, triqmc_detail_to_mesh(instance, receiver.position), TRIQMC_DETAIL_INSTANCES, to_world,
+        length(receiver.normal * to_world),
+    );
+}
+
+// The mean of max(0, x) for x uniform within `width` of `mean`. It is zero only if every x is.
+fn triqmc_detail_mean_cosine(mean: f32, width: f32) -> f32 {
+    let overlap = clamp(mean + width, 0.0, 2.0 * width);
+    return overlap * overlap / (4.0 * width) + max(mean - width, 0.0);
+}
+
+// Of the inside of a closed lamp, from afar. Not zero, so that it is no bias to be wrong: the lamp
+// may be transparent, or cross itself.
+const TRIQMC_DETAIL_HIDDEN_WEIGHT = 1.0 / 128.0;
+
+// The irradiance that a cluster gives, weighed by the receiver's lobe. It is positive wherever the
+// truth is.
+fn triqmc_detail_light_from(
+    cluster: TriqmcDetailCluster, frame: TriqmcDetailFrame, receiver: TriqmcDetailReceiver,
+) -> f32 {
+    let to_centre = cluster.centre - frame.position;
+    // Near the cluster, its mean square distance: as if it were a disc.
+    let blur = 0.5 * cluster.radius * cluster.radius;
+    let nearness = inverseSqrt(dot(to_centre, to_centre) + blur);
+    let facing = -dot(cluster.normal, to_centre) * nearness;
+    var emitted = triqmc_detail_mean_cosine(facing, cluster.spread + cluster.thickness * nearness);
+    let is_near = cluster.radius * nearness * cluster.back_range > 1.0;
+    let back_weight = select(TRIQMC_DETAIL_HIDDEN_WEIGHT, 1.0, is_near);
+    // The mean of max(0, -x) is the mean of max(0, x) less the mean of x.
+    emitted += select(0.0, back_weight * max(emitted - facing, 0.0), cluster.emits_both_sides);
+
+    var offset = to_centre;
+    var inverse_distance = nearness;
+    if frame.is_mapped {
+        offset = frame.to_world * to_centre;
+        inverse_distance = inverseSqrt(dot(offset, offset) + blur);
+        // Area times cosine times distance is a volume, and a linear map scales all of those alike.
+        emitted *= inverse_distance / nearness;
+    }
+    let size = cluster.radius * inverse_distance;
+    let width = size * select(1.0, frame.height_stretch, frame.is_mapped) + 1e-6;
+    var received = triqmc_detail_mean_cosine(dot(receiver.normal, offset) * inverse_distance, width);
+    if receiver.lobe.share > 0.0 {
+        received = triqmc_detail_lobe_weight(receiver, offset, size, received);
+    }
+    received = select(received, 1.0, all(receiver.normal == vec3(0.0)));
+    return cluster.power * emitted * received * inverse_distance * inverse_distance;
+}
+
+fn triqmc_detail_importance(
+    cluster: TriqmcDetailCluster, frame: TriqmcDetailFrame, receiver: TriqmcDetailReceiver,
+) -> f32 {
+    if TRIQMC_DETAIL_WEIGH_CLUSTERS {
+        return triqmc_detail_light_from(cluster, frame, receiver);
+    }
+    return cluster.power * select(1.0, 2.0, cluster.emits_both_sides);
+}
+
+// A dim light may be all that reaches a shadow, and stratified error falls faster than 1/n. Both
+// favour more even shares between separate lights: their importance to the power of 3/4.
+fn triqmc_detail_tempered(importance: f32) -> f32 {
+    let root = sqrt(importance);
+    return select(importance, root * sqrt(root), TRIQMC_DETAIL_WEIGH_CLUSTERS);
+}

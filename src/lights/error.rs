@@ -1,0 +1,72 @@
+//! What can be wrong with a host's lights.
+
+/// Why lights cannot be built or changed. The set that gives one is left as it was.
+#[derive(Clone, Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum LightError {
+    /// A corner is NaN, infinite or too large.
+    #[error("triangle {triangle} has a coordinate that is not a finite number below 1e15")]
+    Corner {
+        /// The triangle's index.
+        triangle: usize,
+    },
+    /// A radiance, texture mean or clearance is NaN, infinite or negative.
+    #[error(
+        "triangle {triangle} has a radiance, texture mean or clearance that is negative or not finite"
+    )]
+    Radiance {
+        /// The triangle's index.
+        triangle: usize,
+    },
+    /// A texture coordinate is NaN or infinite, or its map was not given.
+    #[error("triangle {triangle} has a texture coordinate that is not finite, or an unknown map")]
+    Texture {
+        /// The triangle's index.
+        triangle: usize,
+    },
+    /// An emission map has no texels, or too many.
+    #[error("emission map {map} must have from 1 to 65,536 texels a side")]
+    MapSize {
+        /// The map's index.
+        map: usize,
+    },
+    /// A texel is NaN, infinite or negative.
+    #[error("texel ({}, {}) of emission map {map} is negative or not finite", texel[0], texel[1])]
+    Texel {
+        /// The map's index.
+        map: usize,
+        /// The texel's column and row.
+        texel: [u32; 2],
+    },
+    /// A transform has a NaN or an infinity, is not affine, or puts the mesh out of range.
+    #[error("the transform must be finite and affine, by columns, and keep the mesh within 1e15")]
+    Transform,
+    /// A transform has no inverse.
+    #[error("the transform is singular; to switch an instance off, give it a tint of zero")]
+    Singular,
+    /// A tint is NaN, infinite or negative, or makes a radiance infinite.
+    #[error("the tint is negative or not finite, or makes a radiance too large for 32-bit floats")]
+    Tint,
+    /// The mesh was removed, or belongs to another set.
+    #[error("the mesh is not in this set")]
+    UnknownMesh,
+    /// The instance was removed, or belongs to another set.
+    #[error("the instance is not in this set")]
+    UnknownInstance,
+    /// A mesh cannot be removed before its instances.
+    #[error("the mesh still has {instances} instances")]
+    MeshInUse {
+        /// How many.
+        instances: usize,
+    },
+    /// The table would be too long for its links.
+    #[error("the light table would be larger than 4 GiB")]
+    TooLarge,
+    /// No triangle of a `MeshLights` has both radiance and area.
+    #[error("no triangle has both a radiance and an area")]
+    NoLight,
+    /// The table does not fit on the device.
+    #[cfg(feature = "gpu")]
+    #[error(transparent)]
+    Gpu(#[from] crate::gpu::GpuError),
+}

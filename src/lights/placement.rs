@@ -1,0 +1,176 @@
+//! An instance: a mesh under an affine transform and a tint.
+//!
+//! | Entries | Content |
+//! |---|---|
+//! | 3 | the rows of the transform |
+//! | 3 | the rows of its linear part's inverse; the scale, negative if mirrored; the rounding of a position; the factor for clearances |
+//! | 1 | the tint, and the mesh's block, which is zero in an empty slot |
+//! | 1 | the instance's top and the turns from there; what turns its mesh's importances into the world's |
+
+use glam::{DMat3, DVec3, Mat4, Vec3, Vec4};
+
+use super::bounds::Bounds;
+use super::cluster::Cluster;
+use super::error::LightError;
+use super::mesh::Summary;
+use super::pack::{self, Entry, ROUNDING};
+use super::split::Light;
+use super::triangle::MAX_COORDINATE;
+
+pub(super) const ENTRIES: usize = 8;
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Placement {
+    /// In the world, as are the bounds.
+    pub cluster: Cluster,
+    pub bounds: Bounds,
+    /// The mean radiance and the power, as if the instance were switched on.
+    lit: (Vec3, f64),
+    /// The power for which the shader's sums in the mesh's space come out right in the world.
+    mesh_power: f64,
+    entries: [Entry; ENTRIES - 1],
+}
+
+impl Placement {
+    /// `block` is where the mesh starts in the table.
+    pub fn new(
+        mesh: &Summary,
+        block: usize,
+        transform: [[f32; 4]; 4],
+        tint: [f32; 3],
+    ) -> Result<Self, LightError> {
+        let (transform, tint) = (Mat4::from_cols_array_2d(&transform), Vec3::from(tint));
+        if !(tint.cmpge(Vec3::ZERO).all() && (tint * mesh.peak_radiance).is_finite()) {
+            return Err(LightError::Tint);
+        }
+        if !(transform.is_finite() && transform.row(3).abs_diff_eq(Vec4::W, 1e-5)) {
+            return Err(LightError::Transform);
+        }
+        let linear = Linear::new(DMat3::from_mat4(transform.as_dmat4()))?;
+        let (matrix, shift) = (linear.matrix, transform.w_axis.truncate().as_dvec3());
+        let reach = matrix.abs() * mesh.bounds.reach(DVec3::ZERO) + shift.abs();
+        if reach.max_element() >= f64::from(MAX_COORDINATE) {
+            return Err(LightError::Transform);
+        }
+        let rounding = ROUNDING / 4.0 * reach.max_element();
+
+        let mut cluster = linear.cluster(mesh);
+        let scale = if mesh.pieces > 0 { cluster.radius / mesh.cluster.radius } else { 1.0 };
+        cluster.centre += shift;
+        cluster.radius += rounding;
+        cluster.thickness += rounding;
+        let total = mesh.mean_radiance.element_sum().max(f64::MIN_POSITIVE);
+        let passed = mesh.mean_radiance.dot(tint.as_dvec3()) / total;
+        let (lit_tint, lit_share) = if passed > 0.0 { (tint, passed) } else { (Vec3::ONE, 1.0) };
+        let lit = (mesh.mean_radiance.as_vec3() * lit_tint, cluster.power * lit_share);
+        cluster.power *= passed;
+
+        let middle = matrix * mesh.bounds.min.midpoint(mesh.bounds.max) + shift;
+        let half = matrix.abs() * mesh.bounds.extent() / 2.0;
+        let inverse = linear.cofactors * linear.volume.recip();
+        let entries = [
+            pack::floats(matrix.row(0), shift.x),
+            pack::floats(matrix.row(1), shift.y),
+            pack::floats(matrix.row(2), shift.z),
+            pack::floats(inverse.x_axis, scale * linear.handedness),
+            pack::floats(inverse.y_axis, rounding),
+            pack::floats(inverse.z_axis, linear.even_scale()),
+            pack::floats_and_word(tint, block as u32),
+        ];
+        let bounds = Bounds { min: middle - half, max: middle + half };
+        let mesh_power = mesh.cluster.power * passed * linear.volume / scale.powi(3);
+        Ok(Self { cluster, bounds, lit, mesh_power, entries })
+    }
+
+    /// For building the tree, which has room for lamps that are switched off. `None` for a mesh
+    /// that has no light.
+    pub fn light(&self) -> Option<Light> {
+        let (radiance, power) = self.lit;
+        let (centre, bounds) = (self.cluster.centre, self.bounds);
+        (power > 0.0).then_some(Light { centre, bounds, power, radiance, parts: 1 })
+    }
+
+    pub fn entries(&self, [top, turns]: [u32; 2], unit_power: f64) -> [Entry; ENTRIES] {
+        let power = ((self.mesh_power / unit_power) as f32).min(f32::MAX);
+        let mut entries = [[top, turns, power.to_bits(), 0]; ENTRIES];
+        entries[..ENTRIES - 1].copy_from_slice(&self.entries);
+        entries
+    }
+}
+
+/// An invertible linear map.
+struct Linear {
+    matrix: DMat3,
+    /// The map of a front's normal times its area. Mirroring does not turn it round.
+    cofactors: DMat3,
+    volume: f64,
+    handedness: f64,
+}
+
+impl Linear {
+    fn new(matrix: DMat3) -> Result<Self, LightError> {
+        let DMat3 { x_axis: x, y_axis: y, z_axis: z } = matrix;
+        let determinant = matrix.determinant();
+        let squares = DVec3::from([x, y, z].map(DVec3::length_squared));
+        let limit = f64::from(MAX_COORDINATE).powi(2);
+        if squares.max_element() >= limit {
+            return Err(LightError::Transform);
+        }
+        // Columns that lie in one plane are rounded to within about 1e-7 of it.
+        let is_flat = determinant * determinant <= 1e-12 * squares.element_product();
+        if is_flat || squares.min_element() * limit <= 1.0 {
+            return Err(LightError::Singular);
+        }
+        let handedness = determinant.signum();
+        let cofactors = DMat3::from_cols(y.cross(z), z.cross(x), x.cross(y)) * handedness;
+        Ok(Self { matrix, cofactors, volume: determinant.abs(), handedness })
+    }
+
+    /// The mesh's cluster under this map, in constant time. It is exact under an even scale.
+    fn cluster(&self, mesh: &Summary) -> Cluster {
+        let own = mesh.cluster;
+        if mesh.pieces == 0 {
+            return own;
+        }
+        let radius = Stretch::of(self.matrix).longest(own.radius, mesh.bounds.reach(own.centre));
+        let areas = Stretch::of(self.cofactors);
+        let normal = self.cofactors * own.normal;
+        let spread = areas.longest(own.spread, mesh.normals.reach(own.normal));
+        // No light's area grows by more than this, so the normals stay within the unit ball.
+        let growth = areas.longest(1.0, mesh.normals.reach(DVec3::ZERO));
+        let growth = growth.min(normal.length() + spread);
+        Cluster {
+            centre: self.matrix * own.centre,
+            radius,
+            normal: normal / growth,
+            spread: (spread / growth).min(1.0 + normal.length() / growth),
+            thickness: own.thickness * self.volume / growth,
+            power: own.power * growth,
+            back_reach: own.back_reach * radius / own.radius,
+        }
+    }
+
+    /// The scale, a little less, if the map keeps angles. Otherwise zero.
+    fn even_scale(&self) -> f64 {
+        let squares = self.matrix.transpose() * self.matrix;
+        let square = squares.x_axis.x;
+        let is_even = squares.abs_diff_eq(DMat3::IDENTITY * square, 1e-5 * square);
+        if is_even { square.sqrt() * (1.0 - 1e-4) } else { 0.0 }
+    }
+}
+
+/// The sizes of the dot products of a matrix's columns, which bound what it does to lengths.
+struct Stretch(DMat3);
+
+impl Stretch {
+    fn of(matrix: DMat3) -> Self {
+        Self((matrix.transpose() * matrix).abs())
+    }
+
+    /// For the image of a vector no longer than `radius`, nor than `reach` along each axis.
+    fn longest(&self, radius: f64, reach: DVec3) -> f64 {
+        // By Gershgorin's theorem, no eigenvalue is above the largest row sum.
+        let of_ball = (self.0 * DVec3::ONE).max_element() * radius * radius;
+        of_ball.min(reach.dot(self.0 * reach)).sqrt()
+    }
+}
