@@ -52,9 +52,13 @@ fn connect_to_light(path: ptr<function, Path>, surface: Surface, u: vec2<f32>, w
     let is_above = dot(to_light, surface.face_normal) > 0.0;
     let is_lit = light.pdf_solid_angle > 0.0 && is_above && any(unshadowed > vec3(0.0));
     (*path).unshadowed = unshadowed;
-    let span = to_light + (light.margin + 1e-6 * reach) * light.normal;
-    // The last stretch before the light is known to be empty.
-    let unknown_share = max(1.0 - select(0.0, light.clearance, CULLING) / reach, 1e-6);
+    // Well clear of the tolerance with which the ray is tested against the light's neighbours.
+    let short_by = light.margin + 8e-6 * reach;
+    let span = to_light + short_by * light.normal;
+    // The last stretch before the light is known to be empty. The span has already left out some
+    // of it, and the distance to a blocker is rounded by as much again.
+    let empty = select(0.0, max(light.clearance - 2.0 * short_by, 0.0), CULLING);
+    let unknown_share = max(1.0 - empty / reach, 1e-6);
     return Ray(surface.origin, span, select(NO_RAY.reach, unknown_share, is_lit));
 }
 

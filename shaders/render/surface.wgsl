@@ -23,10 +23,16 @@ const METALLIC_ROUGHNESS_TEXTURE = 5u;
 // Sharper lobes are narrower than f32 directions can resolve.
 const MIN_ALPHA = 1e-3;
 
-// How far rays start from a surface, relative to the numbers whose rounding they must clear: the
-// coordinates of the hit and the length of the ray that found it. Both scale with the scene.
-fn clearance(position: vec3<f32>, ray_length: f32) -> f32 {
-    return 4e-6 * largest(abs(position)) + 1e-6 * ray_length;
+// Where rays leave a hit from. It is off the surface by more than the rounding of the hit's
+// coordinates and of the length of the ray that found it, which both scale with the scene.
+//
+// The way there leads back along that ray, which is known to be free. The normal could lead through
+// the other wall of a corner, or of a silhouette, so only a grazing ray takes help from it.
+fn departure(position: vec3<f32>, face_normal: vec3<f32>, ray: Ray) -> vec3<f32> {
+    let height = 4e-6 * largest(abs(position)) + 1e-6 * ray.reach;
+    let cosine = -dot(ray.direction, face_normal);
+    let back = height / max(cosine, 0.01);
+    return position - back * ray.direction + (height - back * cosine) * face_normal;
 }
 
 // A triangle's fourth entry: this flag or its material's first entry, and its three normals.
@@ -62,7 +68,9 @@ fn shading_normal(triangle: u32, weights: vec3<f32>, face_normal: vec3<f32>, to_
 // `ray` has a unit direction, and reaches to the triangle of this `index`.
 fn surface_at(ray: Ray, index: u32) -> Surface {
     let triangle = load_triangle(index);
-    let near = ray.origin + ray.reach * ray.direction;
+    // Not at the ray's reach, which for a light includes its lead.
+    let t = -affine(triangle.plane, ray.origin) / dot(triangle.plane.xyz, ray.direction);
+    let near = ray.origin + t * ray.direction;
     let weights = corner_weights(triangle, near);
     let is_front = dot(triangle.plane.xyz, ray.direction) < 0.0;
 
@@ -70,7 +78,7 @@ fn surface_at(ray: Ray, index: u32) -> Surface {
     surface.triangle = index;
     surface.position = near - affine(triangle.plane, near) * triangle.plane.xyz;
     surface.face_normal = select(-triangle.plane.xyz, triangle.plane.xyz, is_front);
-    surface.origin = surface.position + clearance(near, ray.reach) * surface.face_normal;
+    surface.origin = departure(surface.position, surface.face_normal, ray);
     var normal = surface.face_normal;
     if SMOOTH {
         normal = shading_normal(index, weights, normal, -ray.direction);

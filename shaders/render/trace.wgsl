@@ -19,6 +19,16 @@ var<private> rays: array<Ray, PACKET>;
 // After `trace`, the triangle at each ray's reach.
 var<private> hits: array<u32, PACKET>;
 var<private> inverse_directions: array<vec3<f32>, PACKET>;
+// The lengths of each ray's origin and direction, and the most that it slides for a unit of height.
+var<private> ray_lengths: array<vec3<f32>, PACKET>;
+
+// How far a computed point of a ray may be from the true one, relative to the lengths of the origin
+// and of the way from there.
+const RAY_ROUNDING = 3e-7;
+// Bounds the tolerance of a ray that runs along a plane, or it would hit at any distance.
+const LEAST_COSINE = 1e-4;
+// How many such tolerances a light may be behind another face, and still be seen.
+const LIGHT_LEAD = 4.0;
 
 // Three affine functions of position: the height above the plane, and the barycentric weights of
 // the second and the third corner.
@@ -44,11 +54,38 @@ fn corner_weights(triangle: Triangle, position: vec3<f32>) -> vec3<f32> {
     return vec3(1.0 - second - third, second, third);
 }
 
+// The flag is the lowest bit of a coefficient, which saves reading a fourth entry.
+fn is_light(triangle: Triangle) -> bool {
+    return (bitcast<u32>(triangle.second.x) & 1u) == 1u;
+}
+
+// At least how fast each corner's weight can change with position.
+fn steepness(triangle: Triangle) -> vec3<f32> {
+    let first = triangle.second.xyz + triangle.third.xyz;
+    return vec3(1.0) * mat3x3(abs(first), abs(triangle.second.xyz), abs(triangle.third.xyz));
+}
+
 // The distance to the triangle, or FAR.
-fn intersect(triangle: Triangle, ray: Ray) -> f32 {
-    let t = -affine(triangle.plane, ray.origin) / dot(triangle.plane.xyz, ray.direction);
+//
+// The test is conservative: it accepts any ray that rounding could have moved off the triangle. So
+// no ray slips between two faces, from however far, and whether or not they share their corners.
+//
+// A `lead` brings the triangle nearer by that many tolerances, to win a tie. It fades towards the
+// edges, so that a light does not show through a wall that it only touches.
+fn intersect(triangle: Triangle, lead: f32, ray: Ray, lengths: vec3<f32>) -> f32 {
+    let per_height = 1.0 / dot(triangle.plane.xyz, ray.direction);
+    let t = -affine(triangle.plane, ray.origin) * per_height;
     let weights = corner_weights(triangle, ray.origin + t * ray.direction);
-    return select(FAR, t, all(weights >= vec3(0.0)) & (t > 0.0));
+
+    // The point may be off by this much in any direction, and an error in height slides it along the ray.
+    let error = RAY_ROUNDING * (lengths.x + t * lengths.y);
+    let slide = error * min(abs(per_height), lengths.z);
+    let rates = vec2(dot(triangle.second.xyz, ray.direction), dot(triangle.third.xyz, ray.direction));
+    let margins = error * steepness(triangle) + slide * abs(vec3(rates.x + rates.y, rates));
+
+    let from_edges = (weights - margins) * (1.0 / steepness(triangle));
+    let nearer = min(min(from_edges.x, from_edges.y), min(from_edges.z, lead * slide));
+    return select(FAR, select(t, max(t - nearer, 0.0), lead > 0.0), all(weights >= -margins) & (t > 0.0));
 }
 
 // The slab test, with distances compared as integers, which spares min and max their handling of
@@ -62,16 +99,18 @@ fn any_ray_enters(box_min: vec3<f32>, box_max: vec3<f32>) -> bool {
         let exits = max(low, high);
         let near = max(max(entries.x, entries.y), max(entries.z, 0));
         let far = min(min(exits.x, exits.y), min(exits.z, bitcast<i32>(rays[k].reach)));
-        // Eight units in the last place cover the rounding of the products.
-        enters |= near - 8 <= far;
+        // In units of the last place: for the rounding of the products, and for ties in `intersect`.
+        enters |= near - 128 <= far;
     }
     return enters;
 }
 
 fn test_triangle(index: u32, shadows: bool) {
     let triangle = load_triangle(index);
+    // A lamp that is flush with a ceiling is seen, whichever comes first.
+    let lead = select(0.0, LIGHT_LEAD, !shadows && is_light(triangle));
     for (var k = 0u; k < PACKET; k++) {
-        let t = intersect(triangle, rays[k]);
+        let t = intersect(triangle, lead, rays[k], ray_lengths[k]);
         let closer = t < rays[k].reach;
         rays[k].reach = select(rays[k].reach, select(t, NO_RAY.reach, shadows), closer);
         hits[k] = select(hits[k], index, closer & !shadows);
@@ -82,6 +121,8 @@ fn begin_traversal() {
     for (var k = 0u; k < PACKET; k++) {
         let direction = rays[k].direction;
         inverse_directions[k] = 1.0 / select(direction, vec3(1e-20), abs(direction) < vec3(1e-20));
+        let speed = length(direction);
+        ray_lengths[k] = vec3(length(rays[k].origin), speed, 1.0 / (LEAST_COSINE * speed));
     }
 }
 
@@ -103,7 +144,7 @@ fn next_leaves(node: ptr<function, u32>) -> vec4<u32> {
     return leaves;
 }
 
-// Shortens each ray to its first hit or, if `shadows`, marks it as blocked.
+// Shortens each ray, of unit direction, to its first hit or, if `shadows`, marks any ray as blocked.
 fn trace(shadows: bool) {
     begin_traversal();
     var node = 0u;

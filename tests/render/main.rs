@@ -7,4 +7,5 @@ mod command;
 mod lambert;
 mod noise;
 mod robustness;
+mod solids;
 mod stage;

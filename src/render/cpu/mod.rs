@@ -55,7 +55,7 @@ impl Film for CpuFilm {
     fn expose(&mut self, slice: &Slice) -> Result<u64, RenderError> {
         let CpuScene { scene, bvh, lights } = &*self.scene;
         let (options, [width, height]) = (&self.options, self.options.size);
-        let tracer = Tracer::new(&scene.triangles, bvh);
+        let tracer = Tracer::new(&scene.triangles, bvh).preferring_lights(&scene.materials);
         let integrator = Integrator { scene, tracer, lights, camera: self.rays, options };
 
         let refine = |pixel: [u32; 2]| {

@@ -33,7 +33,6 @@ impl<'a> Surface<'a> {
         let front = triangle.vector_area().normalize().as_vec3();
         let is_front = front.dot(to_viewer) > 0.0;
         let face_normal = if is_front { front } else { -front };
-        let clearance = 4e-6 * position.abs().max_element() + 1e-6 * distance;
         let normal = triangle
             .normals
             .and_then(|[a, b, c]| (a * weights.x + b * weights.y + c * weights.z).try_normalize())
@@ -59,7 +58,15 @@ impl<'a> Surface<'a> {
             coat: material.specular.max_element(),
             alpha: (material.roughness * factors.y).powi(2).max(MIN_ALPHA),
         };
-        let origin = position + clearance * face_normal;
+        let origin = departure(position, face_normal, to_viewer, distance);
         Self { position, origin, face_normal, emission, material, bsdf }
     }
+}
+
+/// Just off the surface, and back towards the viewer so as not to cross the other wall of a corner.
+fn departure(position: Vec3, face_normal: Vec3, to_viewer: Vec3, distance: f32) -> Vec3 {
+    let height = 4e-6 * position.abs().max_element() + 1e-6 * distance;
+    let cosine = to_viewer.dot(face_normal);
+    let back = height / cosine.max(0.01);
+    position + back * to_viewer + (height - back * cosine) * face_normal
 }

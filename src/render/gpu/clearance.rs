@@ -13,8 +13,11 @@ use crate::scene::{Bvh, Scene, Triangle};
 const HORIZON: f32 = 32.0;
 /// A light among more boxes than this gets no clearance.
 const MOST_BOXES: usize = 2000;
-/// A neighbour that rounding has lifted by less than this many radii counts as level.
-const LEVEL: f32 = 1e-3;
+/// The rounding of a corner, relative to its coordinates. Shadow rays end further than this from
+/// their light, so a neighbour that is lifted by less counts as level.
+const ROUNDING: f32 = 16.0 * f32::EPSILON;
+/// What is promised of a distance. The rest is for the rounding of it, and of the rays that use it.
+const PROMISED_SHARE: f32 = 0.999;
 /// Rays with a smaller cosine carry a 64th of a light's power. Giving up on them clears the way for
 /// the rest on a concave lamp, where a light's neighbours rise above its plane.
 const GRAZING_COSINE: f32 = 0.125;
@@ -35,6 +38,8 @@ struct Light {
     centre: Vec3,
     radius: f32,
     normal: Vec3,
+    /// How far rounding may have lifted a point of the light's plane.
+    rounding: f32,
     /// Relative to the centre, as are all points below.
     corners: [Vec3; 3],
 }
@@ -62,13 +67,16 @@ impl Light {
         let centre = triangle.corners.iter().sum::<Vec3>() / 3.0;
         let corners = triangle.corners.map(|corner| corner - centre);
         let radius = corners.iter().map(|corner| corner.length()).fold(0.0, f32::max);
-        Self { centre, radius, normal: triangle.vector_area().normalize().as_vec3(), corners }
+        let normal = triangle.vector_area().normalize().as_vec3();
+        let reach = triangle.corners.iter().fold(Vec3::ZERO, |reach, c| reach.max(c.abs()));
+        let rounding = ROUNDING * (reach.dot(normal.abs()) + reach.max_element() / 8.0);
+        Self { centre, radius, normal, rounding, corners }
     }
 
     /// For all rays, unless leaving out the grazing ones clears much more.
     fn clearance(&self, triangles: &[Triangle], bvh: &Bvh) -> Clearance {
         let measure = |least_cosine| Clearance {
-            distance: self.clear_distance(least_cosine, triangles, bvh),
+            distance: PROMISED_SHARE * self.clear_distance(least_cosine, triangles, bvh),
             least_cosine,
         };
         let for_all = measure(0.0);
@@ -84,7 +92,7 @@ impl Light {
         let along = towards.reject_from_normalized(self.normal).normalize_or_zero();
         let up = self.normal - slope * along;
         let [a, b, c] = self.corners.map(|corner| up.dot(corner));
-        Ramp { up, height: a.min(b).min(c) + LEVEL * self.radius }
+        Ramp { up, height: a.min(b).min(c) + self.rounding }
     }
 
     /// A lower bound on the distance to any triangle that no ramp of this slope hides.
@@ -168,7 +176,7 @@ mod tests {
                     let direction = around.x * u + around.y * v + least_cosine * light.normal;
                     let start = glam::Mat3::from_cols_array_2d(&triangle.corners.map(Into::into))
                         * Vec3::from(vdc(index));
-                    let origin = start + 2.0 * LEVEL * light.radius * light.normal;
+                    let origin = start + 2.0 * light.rounding * light.normal;
                     if let Some(hit) = tracer.closest_hit(Ray { origin, direction }) {
                         assert!(hit.distance >= distance, "{} within {distance}", hit.distance);
                         hits += 1;

@@ -63,8 +63,14 @@ impl GpuScene {
         let tables = [
             upload(gpu, "the BVH", nodes)?,
             match features.has_textures() {
-                true => upload(gpu, what, ordered().map(records::textured_triangle).collect())?,
-                false => upload(gpu, what, ordered().map(records::triangle).collect())?,
+                true => upload(
+                    gpu,
+                    what,
+                    ordered().map(|t| records::textured_triangle(&scene, t)).collect(),
+                )?,
+                false => {
+                    upload(gpu, what, ordered().map(|t| records::triangle(&scene, t)).collect())?
+                }
             },
             upload(gpu, "the material table", records::materials(&scene)?)?,
         ];

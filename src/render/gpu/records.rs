@@ -20,6 +20,7 @@ type Entry = [u8; ENTRY_BYTES];
 #[derive(Clone, Copy, Pod, Zeroable)]
 pub(super) struct TriangleRecord {
     plane: [f32; 4],
+    /// The lowest bit of the first coefficient says whether the triangle is a light.
     second: [f32; 4],
     third: [f32; 4],
     /// The material's first entry, with [`IS_SMOOTH`] if the normals are in use.
@@ -61,31 +62,29 @@ struct TextureRecord {
 }
 
 /// Solved in f64, so that a ray test is as precise near a huge or thin triangle as near any other.
-pub(super) fn triangle(triangle: &Triangle) -> TriangleRecord {
+pub(super) fn triangle(scene: &Scene, triangle: &Triangle) -> TriangleRecord {
+    /// Moves each edge out by the rounding of a weight. The shader allows for that of a position.
+    const MARGIN: f64 = 2.0 * f32::EPSILON as f64;
     let [a, b, c] = triangle.corners.map(|corner| corner.as_dvec3());
     let (normal, twice_area) = (b - a).cross(c - a).normalize_and_length();
-    let gradients = [c - b, a - c, b - a].map(|edge| normal.cross(edge) / twice_area);
-
-    // Neighbours round differently along a shared edge. Moving each edge out by that rounding
-    // closes the cracks.
-    let reach = a.abs().max(b.abs()).max(c.abs());
-    let rounding = |gradient: DVec3| 2.0 * f64::from(f32::EPSILON) * gradient.abs().dot(reach);
-    let margins = gradients.map(|gradient| rounding(gradient).min(0.5));
-    let shrink = 1.0 / (1.0 + margins.iter().sum::<f64>());
+    let [mut second, third] =
+        [a - c, b - a].map(|edge| normal.cross(edge) / (twice_area * (1.0 + 3.0 * MARGIN)));
+    let is_light = scene.materials[triangle.material as usize].is_emissive();
+    second.x = f32::from_bits((second.x as f32).to_bits() & !1 | u32::from(is_light)).into();
     let affine =
         |gradient: DVec3, at_a: f64| gradient.extend(at_a - gradient.dot(a)).as_vec4().into();
     TriangleRecord {
         plane: affine(normal, 0.0),
-        second: affine(gradients[1] * shrink, margins[1] * shrink),
-        third: affine(gradients[2] * shrink, margins[2] * shrink),
+        second: affine(second, MARGIN),
+        third: affine(third, MARGIN),
         material: (triangle.material * MATERIAL_ENTRIES as u32)
             | triangle.normals.map_or(0, |_| IS_SMOOTH),
         normals: triangle.normals.map_or([0; 3], |normals| normals.map(pack_normal)),
     }
 }
 
-pub(super) fn textured_triangle(source: &Triangle) -> TexturedTriangleRecord {
-    TexturedTriangleRecord { triangle: triangle(source), uvs: source.uvs, padding: [0; 2] }
+pub(super) fn textured_triangle(scene: &Scene, source: &Triangle) -> TexturedTriangleRecord {
+    TexturedTriangleRecord { triangle: triangle(scene, source), uvs: source.uvs, padding: [0; 2] }
 }
 
 /// The octahedral map, as two 16-bit signed fractions.
