@@ -5,6 +5,8 @@ use std::io::Cursor;
 use image::codecs::{openexr::OpenExrEncoder, png::PngEncoder};
 use image::{ExtendedColorType, ImageEncoder};
 
+use super::openexr;
+
 /// Finite linear RGB radiance, row by row from the top.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Image {
@@ -32,7 +34,7 @@ pub enum ImageError {
     Codec(String),
 }
 
-pub(super) fn codec(error: impl ToString) -> ImageError {
+fn codec(error: impl ToString) -> ImageError {
     ImageError::Codec(error.to_string())
 }
 
@@ -52,7 +54,8 @@ impl Image {
     /// Reads the RGB channels of an OpenEXR file. Where they are all in named layers, it takes
     /// Blender's `Combined` pass, or the only layer that has colours.
     pub fn from_exr(bytes: &[u8]) -> Result<Self, ImageError> {
-        super::openexr::read(bytes)
+        let (size, pixels) = openexr::read(bytes).map_err(ImageError::Codec)?;
+        Self::new(size, pixels)
     }
 
     /// Width and height.

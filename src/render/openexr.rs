@@ -5,11 +5,13 @@ use std::io::Cursor;
 use exr::meta::header::Header;
 use exr::prelude::{ReadChannels, ReadLayers, ReadSpecificChannel, Vec2};
 
-use super::image::codec;
-use super::{Image, ImageError, RenderOptions};
+use super::RenderOptions;
 
-pub(super) fn read(bytes: &[u8]) -> Result<Image, ImageError> {
-    let file = exr::block::read(Cursor::new(bytes), false).map_err(codec)?;
+/// A width and a height, and the pixels row by row from the top.
+type Picture = ([u32; 2], Vec<[f32; 3]>);
+
+pub(super) fn read(bytes: &[u8]) -> Result<Picture, String> {
+    let file = exr::block::read(Cursor::new(bytes), false).map_err(|error| error.to_string())?;
     let (header, prefix) = picture_layer(file.headers())?;
     let (window, layer) =
         (header.shared_attributes.display_window, header.own_attributes.layer_position);
@@ -19,7 +21,7 @@ pub(super) fn read(bytes: &[u8]) -> Result<Image, ImageError> {
         .any(|size| size.area() > RenderOptions::MAX_PIXELS as usize)
     {
         let limit = RenderOptions::MAX_PIXELS;
-        return Err(ImageError::Codec(format!("it has more than the limit of {limit} pixels")));
+        return Err(format!("it has more than the limit of {limit} pixels"));
     }
 
     // The layer may be a crop of the picture, or reach beyond it.
@@ -44,13 +46,13 @@ pub(super) fn read(bytes: &[u8]) -> Result<Image, ImageError> {
         .first_valid_layer()
         .all_attributes()
         .from_chunks(file)
-        .map_err(codec)?;
-    Image::new([width as u32, height as u32], image.layer_data.channel_data.pixels)
+        .map_err(|error| error.to_string())?;
+    Ok(([width as u32, height as u32], image.layer_data.channel_data.pixels))
 }
 
 /// The part of the file with the picture, and what comes before R, G and B in its channels' names:
 /// nothing if there are such channels, and else Blender's `Combined` pass, or the only colour layer.
-fn picture_layer(headers: &[Header]) -> Result<(&Header, String), ImageError> {
+fn picture_layer(headers: &[Header]) -> Result<(&Header, String), String> {
     let mut layers = Vec::new();
     for header in headers.iter().filter(|header| !header.deep) {
         let names =
@@ -71,10 +73,10 @@ fn picture_layer(headers: &[Header]) -> Result<(&Header, String), ImageError> {
         }
     }
     let names = Vec::from_iter(layers.iter().map(|(_, prefix)| prefix.trim_end_matches('.')));
-    Err(ImageError::Codec(match names.is_empty() {
+    Err(match names.is_empty() {
         true => "it has no R, G and B channels".into(),
         false => format!("the picture could be any of the layers {names:?}; save one alone"),
-    }))
+    })
 }
 
 #[cfg(test)]
@@ -100,7 +102,7 @@ mod tests {
     fn the_picture_is_found_among_the_layers_or_the_doubt_is_named() {
         let first_pixel = |names| {
             let image = read(&file(names, IntegerBounds::from_dimensions((2, 1))));
-            image.map(|image| image.pixels()[0]).map_err(|error| error.to_string())
+            image.map(|(_, pixels)| pixels[0])
         };
         for names in [
             "albedo.R albedo.G albedo.B R G B A",
@@ -116,8 +118,8 @@ mod tests {
     #[test]
     fn a_layer_is_placed_in_its_window_and_a_huge_window_is_refused() {
         let within = |corner, size| read(&file("R G B", IntegerBounds::new(corner, size)));
-        assert_eq!(within((1, 0), (2, 1)).unwrap().pixels(), [[10.0, 11.0, 12.0], [0.0; 3]]);
-        assert!(within((0, 0), (1 << 20, 1 << 20)).unwrap_err().to_string().contains("limit"));
+        assert_eq!(within((1, 0), (2, 1)).unwrap().1, [[10.0, 11.0, 12.0], [0.0; 3]]);
+        assert!(within((0, 0), (1 << 20, 1 << 20)).unwrap_err().contains("limit"));
     }
 
     #[test]

@@ -10,8 +10,8 @@ mod text;
 use std::io::BufRead;
 use std::path::Path;
 
+use super::build::{Builder, files};
 use super::error::{Result, malformed};
-use super::load::{Builder, files};
 use super::{LoadOptions, SceneError, SceneErrorKind};
 
 enum Format {

@@ -8,9 +8,9 @@ use std::rc::Rc;
 use glam::{Affine2, Vec2, Vec3};
 
 use super::text;
+use crate::scene::build::{Builder, DEFAULT_COLOR, dielectric_specular, files};
 use crate::scene::error::{Result, malformed};
-use crate::scene::load::{Builder, DEFAULT_COLOR, dielectric_specular, files, limits};
-use crate::scene::{Material, SceneError, Texture, Wrap};
+use crate::scene::{Material, SceneError, Texture, Wrap, limits};
 
 /// The materials of all of an OBJ file's libraries.
 #[derive(Default)]

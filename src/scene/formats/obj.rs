@@ -12,9 +12,9 @@ use glam::{Affine2, Vec2, Vec3};
 
 use super::mtl::Library;
 use super::text;
+use crate::scene::build::{Builder, Corner, DEFAULT_COLOR, default_material, files};
 use crate::scene::error::{Result, list, malformed, quote};
-use crate::scene::load::{Builder, Corner, DEFAULT_COLOR, default_material, files, limits};
-use crate::scene::{LoadOptions, Material, SceneError};
+use crate::scene::{LoadOptions, Material, SceneError, limits};
 
 pub fn read(path: &Path, options: &LoadOptions, builder: &mut Builder) -> Result<(), SceneError> {
     let file = files::open(path).map_err(|kind| kind.in_file(path))?;

@@ -5,9 +5,9 @@ use std::path::Path;
 use glam::Vec3;
 
 use super::text;
-use crate::scene::SceneError;
+use crate::scene::build::{Builder, Corner, default_material, files};
 use crate::scene::error::{Result, malformed};
-use crate::scene::load::{Builder, Corner, default_material, files, limits};
+use crate::scene::{SceneError, limits};
 
 /// 80 bytes of free text, then the number of facets.
 const HEADER_BYTES: usize = 84;

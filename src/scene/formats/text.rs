@@ -6,9 +6,8 @@ use std::path::Path;
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
-use crate::scene::SceneError;
 use crate::scene::error::{Result, malformed, quote};
-use crate::scene::load::limits;
+use crate::scene::{SceneError, limits};
 
 /// Calls `visit` with the number and the trimmed text of each line that is not blank. A line that
 /// ends in a backslash is joined to the next. Errors gain the path and the line.

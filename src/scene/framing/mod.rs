@@ -31,15 +31,6 @@ const SAMPLED_TRIANGLES: usize = 1000;
 const MARGIN: f64 = 1.04;
 const BACKDROP_MARGIN: f64 = 1.3;
 
-/// What the loader knows that helps to choose a view.
-#[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Framing {
-    /// The unit vertical, where it is known.
-    pub up: Option<DVec3>,
-    /// How many of the first triangles are a studio's mesh, and the side that it is lit for.
-    pub studio: Option<(usize, DVec3)>,
-}
-
 /// The horizontal direction `front`, turned to its right and then raised, both in degrees.
 pub(super) fn direction(up: DVec3, front: DVec3, azimuth: f64, elevation: f64) -> DVec3 {
     let (sin, cos) = elevation.to_radians().sin_cos();

@@ -10,6 +10,7 @@ mod results;
 mod score;
 mod sheet;
 mod statistics;
+mod trial;
 mod words;
 
 use std::path::PathBuf;
@@ -21,10 +22,11 @@ use crate::flags::{RendererArgs, parse_exposure, parse_size};
 use crate::scene_args::{LoadedScene, SceneArgs, camera_flags};
 use crate::{Result, output, wrong_call};
 use folder::Folder;
-use measure::{Bench, Trial};
+use measure::Bench;
 use method::{Method, flag_name};
-use results::{Reference, Results, Settings};
+use results::{REFERENCE, Reference, Results, Settings};
 use score::Scorer;
+use trial::Trial;
 
 const DEFAULT_SIZE: [u32; 2] = [192, 144];
 /// The reference has this many times the largest sample count, unless asked otherwise.
@@ -35,7 +37,6 @@ const FEATURED_SPP: f64 = 16.0;
 const PAGE: &str = "index.html";
 const SHEET: &str = "sheet.png";
 const RESULTS: &str = "results.json";
-const REFERENCE: &str = "reference.exr";
 
 /// Compare the samplers' noise on a scene, and write a report
 #[derive(clap::Parser)]

@@ -2,10 +2,12 @@
 
 use serde::Serialize;
 
-use super::measure::{Run, STEADY_RATIO, Trial};
 use super::score::{Scorer, SquaredError};
 use super::statistics::{Spread, log_log_slope, ranks};
+use super::trial::{Run, STEADY_RATIO, Trial};
 
+/// The file of a reference that was rendered here.
+pub const REFERENCE: &str = "reference.exr";
 const FORMAT_VERSION: u32 = 1;
 /// A reference whose own error is more than this share of a method's earns a warning.
 const TOLERABLE_NOISE: f64 = 1.0 / 3.0;
@@ -78,7 +80,7 @@ pub struct Slopes {
 
 impl Reference {
     pub fn rendered(spp: u32, noise: SquaredError) -> Self {
-        let image = super::REFERENCE.into();
+        let image = REFERENCE.into();
         Self { image, spp: Some(spp), relmse: noise.relative, subtracted: noise }
     }
 

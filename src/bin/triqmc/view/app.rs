@@ -1,6 +1,6 @@
-//! The viewer's state, and what happens in a frame.
+//! What happens in a frame of the viewer.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::time::Duration;
 
 use eframe::egui;
@@ -10,11 +10,13 @@ use triqmc::render::{RenderError, RenderOptions};
 use triqmc::sampler::Sampler;
 use triqmc::scene::Camera;
 
+use super::args::Args;
 use super::files::{renderer, scene_among, unused_path};
 use super::jobs::{DeviceJobs, Job};
 use super::pane::PanePainter;
-use super::stage::{self, Activity, Plan, Progress, Stage};
-use super::{Args, canvas, panel};
+use super::stage::{self, Activity, Plan, Stage};
+use super::state::{Controls, Notice, Request, Status};
+use super::{canvas, panel};
 use crate::flags::Device;
 use crate::image_file::ImageFile;
 use crate::scene_args::{LoadedScene, SceneArgs, camera_flags};
@@ -23,49 +25,6 @@ use crate::{Failure, Result, output};
 /// How long a frame renders when nobody is pointing or typing. Drawing the window is not cheap on
 /// a software adapter.
 const IDLE_PATIENCE: Duration = Duration::from_millis(100);
-
-/// What the user sets.
-pub struct Controls {
-    pub camera: Camera,
-    /// Left and right.
-    pub samplers: [Sampler; 2],
-    pub is_split: bool,
-    /// As a share of the picture's width.
-    pub divider: f32,
-    pub drag: Option<canvas::Drag>,
-    pub spp: u32,
-    pub bounces: u32,
-    pub exposure: f32,
-    pub shows_error: bool,
-    /// The side of a rendered pixel, in the screen's.
-    pub pixel_size: u32,
-    pub open_path: String,
-    pub save_path: String,
-}
-
-/// What the window reports.
-#[derive(Default)]
-pub struct Status {
-    pub scene: String,
-    pub about: [String; 2],
-    pub size: [u32; 2],
-    pub activity: Activity,
-    /// Of the left side, the right side and the reference.
-    pub progress: [Option<Progress>; 3],
-    pub notice: Option<Notice>,
-}
-
-pub enum Notice {
-    Done(String),
-    Failed(String),
-}
-
-pub enum Request {
-    Open(PathBuf),
-    Save,
-    CopyCamera,
-    ResetCamera,
-}
 
 /// A scene on the device.
 struct Opened {

@@ -4,10 +4,10 @@ use eframe::egui::{
     self, Align2, Color32, CursorIcon, Event, FontId, PointerButton, Pos2, Rect, Ui, pos2, vec2,
 };
 
-use super::app::{Controls, Notice, Status};
 use super::orbit;
 use super::pane::PanePainter;
 use super::stage::{Activity, Stage};
+use super::state::{Controls, Drag, Gesture, Notice, Status};
 
 /// In points.
 const INSET: f32 = 12.0;
@@ -22,20 +22,6 @@ pub struct Canvas {
     rect: Rect,
     /// In rendered pixels, each of which covers a whole number of the screen's.
     pub size: [u32; 2],
-}
-
-/// A drag in progress.
-#[derive(Clone, Copy)]
-pub struct Drag {
-    gesture: Gesture,
-    pointer: Pos2,
-}
-
-#[derive(Clone, Copy)]
-enum Gesture {
-    Wipe,
-    Orbit,
-    Pan,
 }
 
 impl Canvas {

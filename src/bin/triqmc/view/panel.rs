@@ -7,7 +7,7 @@ use eframe::egui::{
 use triqmc::render::Render;
 use triqmc::sampler::Sampler;
 
-use super::app::{Controls, Request, Status};
+use super::state::{Controls, Request, Status};
 use crate::compare::heat;
 
 /// In points.

@@ -7,7 +7,7 @@ use gltf::json::validation::Checked::Valid;
 
 use super::document::{Document, get, slice};
 use crate::scene::error::{Result, malformed};
-use crate::scene::load::limits;
+use crate::scene::limits;
 
 pub struct Accessor<'a> {
     index: usize,

@@ -10,11 +10,11 @@ use glam::DAffine3;
 use gltf::json::{self, Root, Value};
 use percent_encoding::percent_decode_str;
 
-use super::{extensions, nodes};
-use crate::scene::SceneErrorKind;
+use super::{extensions, values};
+use crate::scene::build::{Builder, files};
 use crate::scene::error::{Result, malformed, printable, quote};
 use crate::scene::formats::text;
-use crate::scene::load::{Builder, files, limits};
+use crate::scene::{SceneErrorKind, limits};
 
 pub struct Document<'a> {
     pub path: &'a Path,
@@ -43,7 +43,7 @@ impl<'a> Document<'a> {
         extensions::check(&value, builder)?;
         prune(&mut value, builder);
         restore_integers(&mut value);
-        let transforms = value["nodes"].as_array().into_iter().flatten().map(nodes::transform);
+        let transforms = value["nodes"].as_array().into_iter().flatten().map(values::transform);
         let transforms = transforms.collect();
         // Only an error from the text has a line number.
         let root: Root = json::deserialize::from_value(value)

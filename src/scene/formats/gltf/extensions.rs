@@ -3,8 +3,8 @@
 use gltf::json::Value;
 
 use crate::scene::SceneErrorKind;
+use crate::scene::build::Builder;
 use crate::scene::error::{Result, quote};
-use crate::scene::load::Builder;
 
 pub const INSTANCING: &str = "EXT_mesh_gpu_instancing";
 pub const IOR: &str = "KHR_materials_ior";

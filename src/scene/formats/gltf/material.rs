@@ -11,9 +11,9 @@ use gltf::json::{self, Index, Value};
 use image::RgbaImage;
 
 use super::document::{Document, embedded_data, get};
-use super::{extensions, nodes::numbers};
+use super::{extensions, values::numbers};
+use crate::scene::build::{Builder, default_material, dielectric_specular};
 use crate::scene::error::{Result, malformed};
-use crate::scene::load::{Builder, default_material, dielectric_specular};
 use crate::scene::{Material, Texture, Wrap};
 
 /// How a material's textures lie on a primitive.

@@ -8,6 +8,7 @@ mod document;
 mod extensions;
 mod material;
 mod nodes;
+mod values;
 
 use std::path::Path;
 
@@ -15,8 +16,9 @@ use glam::{DAffine3, DMat3, DVec3};
 use gltf::json::mesh::{Mode, Primitive, Semantic};
 use gltf::json::validation::Checked::{Invalid, Valid};
 
+use crate::scene::build::{Builder, Corner, files};
 use crate::scene::error::{Result, malformed};
-use crate::scene::load::{Builder, Corner, files, limits};
+use crate::scene::limits;
 use accessor::Accessor;
 use document::{Document, get};
 use material::Materials;

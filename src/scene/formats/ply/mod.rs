@@ -9,9 +9,9 @@ use std::path::Path;
 use glam::{DVec3, Vec3};
 
 use super::text;
-use crate::scene::SceneError;
+use crate::scene::build::{Builder, Corner, default_material, files};
 use crate::scene::error::{Result, malformed, quote};
-use crate::scene::load::{Builder, Corner, default_material, files, limits};
+use crate::scene::{SceneError, limits};
 use header::{Element, Encoding, Header, Scalar};
 
 pub fn read(path: &Path, builder: &mut Builder) -> Result<(), SceneError> {

@@ -43,3 +43,14 @@ impl Limit {
         Ok(())
     }
 }
+
+pub fn check_radius(radius: f64) -> Result<()> {
+    if RADIUS.contains(&radius) {
+        return Ok(());
+    }
+    let (least, greatest) = RADIUS.into_inner();
+    Err(SceneErrorKind::Limit(format!(
+        "the scene reaches {radius:.1e} units from its centre, and the limits are {least:e} and \
+         {greatest:e}; scale it, or remove stray vertices"
+    )))
+}

@@ -7,9 +7,9 @@ use std::sync::Arc;
 
 use image::{DynamicImage, ImageDecoder, ImageError, ImageFormat, ImageReader, RgbaImage};
 
-use super::{Builder, files, limits};
-use crate::scene::SceneErrorKind;
-use crate::scene::error::{Result, malformed, quote};
+use super::files;
+use crate::scene::error::{Result, malformed};
+use crate::scene::{SceneErrorKind, limits};
 
 #[derive(Default)]
 pub struct Images {
@@ -57,26 +57,6 @@ impl Images {
             image = linear.into();
         }
         Ok(Arc::new(image.into_rgba8()))
-    }
-}
-
-impl Builder {
-    /// A scene does without a texture that is missing or unreadable, but not one past a limit.
-    pub fn optional_image(
-        &mut self,
-        name: &str,
-        image: Result<Arc<RgbaImage>>,
-    ) -> Result<Option<Arc<RgbaImage>>> {
-        match image {
-            Ok(image) => Ok(Some(image)),
-            Err(SceneErrorKind::Limit(reason)) => {
-                Err(SceneErrorKind::Limit(format!("the texture {}: {reason}", quote(name))))
-            }
-            Err(reason) => {
-                self.warnings.add(format!("the texture {} is left out: {reason}", quote(name)));
-                Ok(None)
-            }
-        }
     }
 }
 

@@ -1,13 +1,18 @@
 //! Collects what a reader finds, and makes of it a scene that keeps [`Scene`]'s promises.
 
+use std::sync::Arc;
+
 use glam::{DVec3, Vec2, Vec3};
+use image::RgbaImage;
 
 use super::images::Images;
 use super::polygon::Triangulator;
 use super::warnings::Warnings;
-use super::{LoadOptions, duplicates, limits, materials, studio};
-use crate::scene::error::{Result, malformed};
-use crate::scene::{Camera, Framing, Material, Scene, SceneErrorKind, Texture, Triangle};
+use super::{duplicates, materials, studio};
+use crate::scene::error::{Result, malformed, quote};
+use crate::scene::{
+    Camera, Framing, LoadOptions, Material, Scene, SceneErrorKind, Texture, Triangle, limits,
+};
 
 /// One corner of a face.
 #[derive(Clone, Copy, Debug, Default)]
@@ -82,6 +87,24 @@ impl Builder {
         self.textures.len() as u32 - 1
     }
 
+    /// A scene does without a texture that is missing or unreadable, but not one past a limit.
+    pub fn optional_image(
+        &mut self,
+        name: &str,
+        image: Result<Arc<RgbaImage>>,
+    ) -> Result<Option<Arc<RgbaImage>>> {
+        match image {
+            Ok(image) => Ok(Some(image)),
+            Err(SceneErrorKind::Limit(reason)) => {
+                Err(SceneErrorKind::Limit(format!("the texture {}: {reason}", quote(name))))
+            }
+            Err(reason) => {
+                self.warnings.add(format!("the texture {} is left out: {reason}", quote(name)));
+                Ok(None)
+            }
+        }
+    }
+
     /// Replaces the texture coordinates so far by a function of them and of their face's material.
     pub fn map_uvs(&mut self, map: impl Fn(u32, Vec2) -> Vec2) {
         for triangle in &mut self.triangles {
@@ -89,7 +112,7 @@ impl Builder {
         }
     }
 
-    pub(super) fn finish(mut self, options: &LoadOptions) -> Result<Scene> {
+    pub fn finish(mut self, options: &LoadOptions) -> Result<Scene> {
         let origin = self.centre().ok_or(SceneErrorKind::NoTriangles)?;
         self.place_corners(origin)?;
         drop((self.vertices, self.faces));
@@ -161,19 +184,8 @@ impl Builder {
                 "the scene lies {distance:.1e} units from the origin, past the limit of {limit:e}"
             )));
         }
-        if radius > 0.0 { check_radius(radius) } else { Ok(()) }
+        if radius > 0.0 { limits::check_radius(radius) } else { Ok(()) }
     }
-}
-
-pub(super) fn check_radius(radius: f64) -> Result<()> {
-    if limits::RADIUS.contains(&radius) {
-        return Ok(());
-    }
-    let (least, greatest) = limits::RADIUS.into_inner();
-    Err(SceneErrorKind::Limit(format!(
-        "the scene reaches {radius:.1e} units from its centre, and the limits are {least:e} and \
-         {greatest:e}; scale it, or remove stray vertices"
-    )))
 }
 
 fn has_lights(scene: &Scene) -> bool {

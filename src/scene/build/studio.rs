@@ -4,10 +4,9 @@ use std::f64::consts::TAU;
 
 use glam::{DVec3, Vec2, Vec3};
 
-use super::builder::check_radius;
 use crate::scene::error::Result;
-use crate::scene::framing::{self, Bounds, Framing};
-use crate::scene::{Material, Scene, Triangle};
+use crate::scene::framing::{self, Bounds};
+use crate::scene::{Framing, Material, Scene, Triangle, limits};
 
 /// Lengths here count in radii of the mesh's bounding sphere.
 const FLOOR_RADIUS: f64 = 60.0;
@@ -56,7 +55,7 @@ pub fn add(scene: &mut Scene) -> Result<()> {
     let up = scene.framing.up.unwrap_or(DVec3::Y);
     let bounds = Bounds::of(&scene.triangles, up);
     let (centre, size) = (bounds.centre(), bounds.radius());
-    check_radius(centre.length() + (FLOOR_RADIUS + 2.0) * size)?;
+    limits::check_radius(centre.length() + (FLOOR_RADIUS + 2.0) * size)?;
     let camera_side = scene.camera.and_then(|camera| {
         (DVec3::from(camera.eye) - DVec3::from(camera.look_at)).reject_from(up).try_normalize()
     });

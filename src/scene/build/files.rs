@@ -8,9 +8,8 @@ use std::path::{Path, PathBuf};
 use encoding_rs::{BIG5, EUC_KR, GBK, SHIFT_JIS, WINDOWS_1250, WINDOWS_1251, WINDOWS_1252};
 use percent_encoding::percent_decode_str;
 
-use super::limits;
-use crate::scene::SceneErrorKind;
 use crate::scene::error::Result;
+use crate::scene::{SceneErrorKind, limits};
 
 /// How many of a foreign path's last components are tried beside the scene.
 const MAX_TAIL: usize = 4;

@@ -6,9 +6,8 @@ use std::sync::Arc;
 use glam::Vec3;
 
 use super::warnings::Warnings;
-use super::{LoadOptions, limits};
 use crate::scene::error::{Result, malformed, quote};
-use crate::scene::{Material, Scene, SceneErrorKind};
+use crate::scene::{LoadOptions, Material, Scene, SceneErrorKind, limits};
 
 /// The colour of a surface whose file gives none.
 pub const DEFAULT_COLOR: Vec3 = Vec3::splat(0.6);
