@@ -9,6 +9,8 @@ struct Job {
     image_size: vec2<u32>,
     // The steps of the lattice of film positions, in 2^-32 of a pixel.
     film_step: vec2<u32>,
+    // How far camera rays reach, in lengths of their direction above.
+    ray_depth: f32,
     band_top: u32,
     row_length: u32,
     tiles_across: u32,

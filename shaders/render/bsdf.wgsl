@@ -7,10 +7,11 @@ struct Bsdf {
     normal: vec3<f32>,
     to_viewer: vec3<f32>,
     diffuse: vec3<f32>,
-    // The layer's reflectance at normal incidence: zero for a Lambertian surface.
+    // The layer's reflectance at normal and at grazing incidence: zero for a Lambertian surface.
     specular: vec3<f32>,
-    // The same for its non-metallic part, which is what shades the base.
-    coat: f32,
+    grazing: f32,
+    // The same two for its non-metallic part, which is what shades the base.
+    coat: vec2<f32>,
     alpha: f32,
 }
 
@@ -21,12 +22,12 @@ struct Scattering {
 }
 
 fn is_glossy(bsdf: Bsdf) -> bool {
-    return GLOSSY && largest(bsdf.specular) > 0.0;
+    return GLOSSY && bsdf.grazing > 0.0;
 }
 
-// Schlick's approximation. Below 2%, less than any real material, the layer fades out altogether.
-fn fresnel(at_normal: vec3<f32>, grazing_share: f32) -> vec3<f32> {
-    return mix(at_normal, vec3(min(50.0 * largest(at_normal), 1.0)), grazing_share);
+// Schlick's approximation.
+fn fresnel(bsdf: Bsdf, grazing_share: f32) -> vec3<f32> {
+    return mix(bsdf.specular, vec3(bsdf.grazing), grazing_share);
 }
 
 fn grazing_share(cosine: f32) -> f32 {
@@ -37,8 +38,10 @@ fn grazing_share(cosine: f32) -> f32 {
 // The mean of `grazing_share` over the hemisphere, weighted by the cosine.
 const MEAN_GRAZING_SHARE = 1.0 / 21.0;
 
+// What the coat does not reflect. The facets of a rough one seldom meet light at a grazing angle:
+// the divisor is fitted to GGX's albedo, within 0.03 down to 10 degrees above the horizon.
 fn passes_coat(bsdf: Bsdf, grazing_share: f32) -> f32 {
-    return 1.0 - fresnel(vec3(bsdf.coat), grazing_share).x;
+    return 1.0 - mix(bsdf.coat.x, bsdf.coat.y, grazing_share / (1.0 + bsdf.alpha * (2.0 + 20.0 * bsdf.alpha)));
 }
 
 // Smith's masking term is 2 cosine / (cosine + this).
@@ -49,7 +52,7 @@ fn masking_root(alpha: f32, cosine: f32) -> f32 {
 // The layer's share of the reflected light.
 fn specular_share(bsdf: Bsdf) -> f32 {
     let share = grazing_share(dot(bsdf.normal, bsdf.to_viewer));
-    let layer = largest(fresnel(bsdf.specular, share));
+    let layer = largest(fresnel(bsdf, share));
     let base = largest(bsdf.diffuse) * passes_coat(bsdf, share);
     return select(0.0, layer / max(layer + base, 1e-20), is_glossy(bsdf));
 }
@@ -79,7 +82,7 @@ fn evaluate_bsdf(bsdf: Bsdf, to_light: vec3<f32>) -> Scattering {
     let distribution = alpha_squared / (PI * spread * spread);
     let root_viewer = masking_root(bsdf.alpha, cos_viewer);
     let visibility = 0.5 / (cos_light * root_viewer + cos_viewer * masking_root(bsdf.alpha, cos_light));
-    let layer = fresnel(bsdf.specular, grazing_share(dot(halfway, to_light))) * distribution * visibility;
+    let layer = fresnel(bsdf, grazing_share(dot(halfway, to_light))) * distribution * visibility;
 
     let passes = passes_coat(bsdf, grazing_share(cos_viewer)) * passes_coat(bsdf, grazing_share(cos_light))
         / max(passes_coat(bsdf, MEAN_GRAZING_SHARE), 1e-6);

@@ -37,7 +37,7 @@ fn start_paths(sampling: Sampling, first: u32, size: u32) {
         paths[k] = Path();
         paths[k].throughput = vec3(1.0);
         paths[k].next = camera_ray(sampling.pixel, film_point(sampling, first + k));
-        paths[k].next.reach = select(NO_RAY.reach, FAR, k < size);
+        paths[k].next.reach = select(NO_RAY.reach, paths[k].next.reach, k < size);
     }
 }
 

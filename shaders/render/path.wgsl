@@ -25,7 +25,8 @@ fn mis_weight(pdf: f32, other_pdf: f32) -> f32 {
 
 fn camera_ray(pixel: vec2<u32>, within: vec2<f32>) -> Ray {
     let film = vec3(1.0, (vec2<f32>(pixel) + within) / vec2<f32>(job.image_size));
-    return Ray(job.ray_origins * film, unit(job.ray_directions * film), FAR);
+    let direction = job.ray_directions * film;
+    return Ray(job.ray_origins * film, unit(direction), min(job.ray_depth * length(direction), FAR));
 }
 
 // The share of a light's emission that counts when a path runs into it.

@@ -16,9 +16,10 @@ struct Surface {
 const BASE_COLOR_AND_METALLIC = 0u;
 const EMISSION_AND_BACK_EMISSION = 1u;
 const SPECULAR_AND_ROUGHNESS = 2u;
-const BASE_COLOR_TEXTURE = 3u;
-const EMISSION_TEXTURE = 4u;
-const METALLIC_ROUGHNESS_TEXTURE = 5u;
+const GRAZING = 3u;
+const BASE_COLOR_TEXTURE = 4u;
+const EMISSION_TEXTURE = 5u;
+const METALLIC_ROUGHNESS_TEXTURE = 6u;
 
 // Sharper lobes are narrower than f32 directions can resolve.
 const MIN_ALPHA = 1e-3;
@@ -95,7 +96,7 @@ fn surface_at(ray: Ray, index: u32) -> Surface {
     if EMISSION_TEXTURES {
         surface.emission *= sample_texture(material + EMISSION_TEXTURE, uv);
     }
-    surface.bsdf = Bsdf(normal, -ray.direction, base.rgb, vec3(0.0), 0.0, 1.0);
+    surface.bsdf = Bsdf(normal, -ray.direction, base.rgb, vec3(0.0), 0.0, vec2(0.0), 1.0);
     if GLOSSY {
         let layer = floats(material_entry(material + SPECULAR_AND_ROUGHNESS));
         var factors = vec3(1.0);
@@ -106,7 +107,8 @@ fn surface_at(ray: Ray, index: u32) -> Surface {
         let roughness = layer.w * factors.g;
         surface.bsdf.diffuse *= 1.0 - metallic;
         surface.bsdf.specular = mix(layer.rgb, base.rgb, metallic);
-        surface.bsdf.coat = largest(layer.rgb);
+        surface.bsdf.coat = vec2(largest(layer.rgb), floats(material_entry(material + GRAZING)).x);
+        surface.bsdf.grazing = mix(surface.bsdf.coat.y, 1.0, metallic);
         surface.bsdf.alpha = max(roughness * roughness, MIN_ALPHA);
     }
     return surface;

@@ -1,10 +1,10 @@
 //! Which pixels see a light directly.
 
-use glam::{UVec2, Vec3};
+use glam::{UVec2, Vec2, Vec3};
 use rayon::prelude::*;
 
 use super::{RenderError, RenderOptions};
-use crate::scene::{Bvh, Camera, Ray, Scene, Tracer, Triangle};
+use crate::scene::{Bvh, Camera, Scene, Tracer, Triangle};
 
 /// A pixel is searched with a square grid of rays, this many to a side.
 const RAYS_ACROSS: u32 = 8;
@@ -32,8 +32,10 @@ pub fn emission_mask(
     let light_tracer = Tracer::new(&lights, &light_bvh);
     let scene_tracer = Tracer::new(&scene.triangles, &scene_bvh);
 
-    let sees_light = |ray: Ray| {
-        let Some(hit) = light_tracer.closest_hit(ray) else { return false };
+    let sees_light = |film: Vec2| {
+        let ray = rays.ray(film);
+        let hit = light_tracer.closest_hit(ray).filter(|hit| hit.distance < rays.reach(film));
+        let Some(hit) = hit else { return false };
         let light = &lights[hit.triangle];
         let is_front = light.vector_area().dot(ray.direction.as_dvec3()) < 0.0;
         let tint = material(light).emission_texture.map_or(Vec3::ONE, |texture| {
@@ -49,7 +51,7 @@ pub fn emission_mask(
         let corner = UVec2::new(pixel % width, pixel / width) * RAYS_ACROSS;
         (0..RAYS_ACROSS * RAYS_ACROSS).any(|cell| {
             let cell = corner + UVec2::new(cell % RAYS_ACROSS, cell / RAYS_ACROSS);
-            sees_light(rays.ray((cell.as_vec2() + 0.5) / grid))
+            sees_light((cell.as_vec2() + 0.5) / grid)
         })
     };
     Ok((0..width * height).into_par_iter().map(pixel_sees_light).collect())

@@ -1,10 +1,5 @@
 //! Linear RGB images, and their PNG and OpenEXR files.
 
-use std::io::Cursor;
-
-use image::codecs::{openexr::OpenExrEncoder, png::PngEncoder};
-use image::{ExtendedColorType, ImageEncoder};
-
 use super::openexr;
 
 /// Finite linear RGB radiance, row by row from the top.
@@ -81,31 +76,52 @@ impl Image {
         self.pixels.iter().map(|pixel| pixel.map(encode)).collect()
     }
 
-    /// A PNG file of [`to_srgb`](Self::to_srgb).
+    /// A PNG file of [`to_srgb`](Self::to_srgb), marked as sRGB.
     pub fn to_png(&self, exposure: f32) -> Result<Vec<u8>, ImageError> {
         let (mut file, [width, height]) = (Vec::new(), self.size);
-        PngEncoder::new(&mut file)
-            .write_image(
-                self.to_srgb(exposure).as_flattened(),
-                width,
-                height,
-                ExtendedColorType::Rgb8,
-            )
-            .map_err(codec)?;
+        let mut encoder = png::Encoder::new(&mut file, width, height);
+        encoder.set_color(png::ColorType::Rgb);
+        encoder.set_source_srgb(png::SrgbRenderingIntent::Perceptual);
+        encoder.set_compression(png::Compression::Fast);
+        let mut writer = encoder.write_header().map_err(codec)?;
+        writer.write_image_data(self.to_srgb(exposure).as_flattened()).map_err(codec)?;
+        writer.finish().map_err(codec)?;
         Ok(file)
     }
 
-    /// An OpenEXR file of the linear values, in 32-bit floats.
+    /// An OpenEXR file of the linear values: 32-bit floats in ZIP scanlines, from the top.
     pub fn to_exr(&self) -> Result<Vec<u8>, ImageError> {
-        let (mut file, [width, height]) = (Cursor::new(Vec::new()), self.size);
-        OpenExrEncoder::new(&mut file)
-            .write_image(
-                bytemuck::cast_slice(&self.pixels),
-                width,
-                height,
-                ExtendedColorType::Rgb32F,
-            )
-            .map_err(codec)?;
-        Ok(file.into_inner())
+        openexr::write(self.size, &self.pixels).map_err(codec)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::io::Cursor;
+
+    use exr::meta::{BlockDescription, MetaData};
+    use exr::prelude::{Compression, LineOrder};
+
+    use super::*;
+
+    fn ramp() -> Image {
+        Image::new([70, 90], (0..6300).map(|at| [at as f32, 0.5, 0.0]).collect()).unwrap()
+    }
+
+    #[test]
+    fn an_exr_file_has_zip_scanlines_from_the_top() {
+        let file = ramp().to_exr().unwrap();
+        let header = &MetaData::read_from_buffered(&file[..], true).unwrap().headers[0];
+        assert_eq!(
+            (header.blocks, header.compression, header.line_order),
+            (BlockDescription::ScanLines, Compression::ZIP16, LineOrder::Increasing)
+        );
+        assert_eq!(Image::from_exr(&file).unwrap(), ramp());
+    }
+
+    #[test]
+    fn a_png_file_says_that_it_is_srgb() {
+        let file = Cursor::new(ramp().to_png(0.0).unwrap());
+        assert!(png::Decoder::new(file).read_info().unwrap().info().srgb.is_some());
     }
 }

@@ -1,14 +1,31 @@
-//! Reads the picture out of another renderer's OpenEXR file, which may hold many layers.
+//! OpenEXR files: our own, and the picture in another renderer's, which may hold many layers.
 
 use std::io::Cursor;
 
 use exr::meta::header::Header;
-use exr::prelude::{ReadChannels, ReadLayers, ReadSpecificChannel, Vec2};
+use exr::prelude::{
+    Encoding, ReadChannels, ReadLayers, ReadSpecificChannel, SpecificChannels, Vec2, WritableImage,
+};
 
 use super::RenderOptions;
 
 /// A width and a height, and the pixels row by row from the top.
 type Picture = ([u32; 2], Vec<[f32; 3]>);
+
+/// In ZIP scanlines from the top, which every reader takes. Some fail on tiles, or on another order.
+pub(super) fn write(size: [u32; 2], pixels: &[[f32; 3]]) -> exr::error::Result<Vec<u8>> {
+    let [width, height] = size.map(|side| side as usize);
+    let channels =
+        SpecificChannels::rgb(|Vec2(x, y)| <(f32, f32, f32)>::from(pixels[y * width + x]));
+    let image = exr::prelude::Image::from_encoded_channels(
+        (width, height),
+        Encoding::SMALL_LOSSLESS,
+        channels,
+    );
+    let mut file = Cursor::new(Vec::new());
+    image.write().to_buffered(&mut file)?;
+    Ok(file.into_inner())
+}
 
 pub(super) fn read(bytes: &[u8]) -> Result<Picture, String> {
     let file = exr::block::read(Cursor::new(bytes), false).map_err(|error| error.to_string())?;
@@ -81,7 +98,7 @@ fn picture_layer(headers: &[Header]) -> Result<(&Header, String), String> {
 
 #[cfg(test)]
 mod tests {
-    use exr::prelude::{AnyChannel, AnyChannels, FlatSamples, IntegerBounds, WritableImage};
+    use exr::prelude::{AnyChannel, AnyChannels, FlatSamples, IntegerBounds};
 
     use super::*;
 

@@ -26,7 +26,7 @@ pub(crate) struct Texture {
     pub nearest: bool,
 }
 
-static SRGB_TO_LINEAR: LazyLock<[f32; 256]> = LazyLock::new(|| {
+pub(super) static SRGB_TO_LINEAR: LazyLock<[f32; 256]> = LazyLock::new(|| {
     std::array::from_fn(|code| match code as f32 / 255.0 {
         dark if dark <= 0.04045 => dark / 12.92,
         value => ((value + 0.055) / 1.055).powf(2.4),

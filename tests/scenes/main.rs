@@ -1,6 +1,9 @@
-//! Scenes and their flags, through the `triqmc` binary.
+//! What scene files and their flags make both renderers show.
 
+mod cameras;
 mod flags;
+mod gloss;
+mod model;
 mod shared;
 
 use std::path::Path;

@@ -43,6 +43,10 @@ pub struct SceneArgs {
     #[arg(long, help_heading = "Camera", value_name = "HEIGHT", allow_negative_numbers = true)]
     #[arg(conflicts_with = "fov")]
     ortho: Option<f64>,
+    /// See only what lies between these depths; the second may be inf
+    #[arg(long, help_heading = "Camera", value_name = "NEAR,FAR")]
+    #[arg(value_parser = parse_clip, allow_hyphen_values = true)]
+    clip: Option<[f64; 2]>,
 }
 
 /// A scene, and the valid camera to render it with.
@@ -74,7 +78,10 @@ impl SceneArgs {
         let camera = self.adjust(base.unwrap_or_else(|| scene.find_camera(aspect)));
         camera.validate().map_err(wrong_call)?;
         if base.is_none() {
-            eprintln!("The scene has no camera. To repeat this view: {}", camera_flags(&camera));
+            eprintln!(
+                "The scene has no camera. To repeat this view: {}",
+                camera_flags(&camera, aspect)
+            );
         }
         let name = path.file_name().unwrap_or(path.as_os_str()).to_string_lossy().into_owned();
         Ok(LoadedScene { scene, camera, name })
@@ -122,6 +129,14 @@ impl SceneArgs {
         if let Some(height) = self.ortho {
             camera.projection = Projection::Orthographic { height };
         }
+        if self.fov.or(self.ortho).is_some() {
+            camera.aspect = None;
+        }
+        // A file's clipping planes were chosen for its own viewpoint.
+        if self.eye.is_some() {
+            camera.clip = Camera::UNCLIPPED;
+        }
+        camera.clip = self.clip.unwrap_or(camera.clip);
         // The tilt of a file's camera means nothing to a wholly new view.
         if self.eye.is_some() && self.look_at.is_some() {
             camera.up = DVec3::Y.into();
@@ -134,8 +149,9 @@ impl SceneArgs {
     }
 }
 
-/// The flags that give exactly this camera.
-pub fn camera_flags(camera: &Camera) -> String {
+/// The flags that give exactly this camera, in an image `aspect` times as wide as high.
+pub fn camera_flags(camera: &Camera, aspect: f64) -> String {
+    let camera = camera.fitted(aspect);
     // Adding zero turns -0 into 0.
     let [eye, look_at, up] = [camera.eye, camera.look_at, camera.up]
         .map(|triple| triple.map(|x| (x + 0.0).to_string()).join(","));
@@ -144,7 +160,11 @@ pub fn camera_flags(camera: &Camera) -> String {
         Projection::Orthographic { height } => format!(" --ortho {height}"),
         _ => String::new(),
     };
-    format!("--eye {eye} --look-at {look_at} --up {up}{projection}")
+    let clip = match camera.clip {
+        Camera::UNCLIPPED => String::new(),
+        [near, far] => format!(" --clip {near},{far}"),
+    };
+    format!("--eye {eye} --look-at {look_at} --up {up}{projection}{clip}")
 }
 
 /// Adds what the user can do about it, in terms of flags.
@@ -180,6 +200,13 @@ fn parse_triple(text: &str) -> std::result::Result<[f64; 3], String> {
     let numbers: Option<Vec<f64>> = text.split(',').map(number).collect();
     let triple = numbers.and_then(|numbers| numbers.try_into().ok());
     triple.ok_or_else(|| "expected three finite numbers with commas between, as in 0,1.5,-2".into())
+}
+
+fn parse_clip(text: &str) -> std::result::Result<[f64; 2], String> {
+    let depths = text
+        .split_once(',')
+        .and_then(|(near, far)| Some([near.trim().parse().ok()?, far.trim().parse().ok()?]));
+    depths.ok_or_else(|| "expected two depths with a comma between, as in 0.1,100".into())
 }
 
 /// One number stands for grey, as it does in MTL.

@@ -11,10 +11,11 @@ pub(super) struct Bsdf {
     pub normal: Vec3,
     pub to_viewer: Vec3,
     pub diffuse: Vec3,
-    /// The layer's reflectance at normal incidence: zero for a Lambertian surface.
+    /// The layer's reflectance at normal and at grazing incidence: zero for a Lambertian surface.
     pub specular: Vec3,
-    /// The same for its non-metallic part, which is what shades the base.
-    pub coat: f32,
+    pub grazing: f32,
+    /// The same two for its non-metallic part, which is what shades the base.
+    pub coat: [f32; 2],
     pub alpha: f32,
 }
 
@@ -24,21 +25,22 @@ pub(super) struct Scattering {
     pub pdf_solid_angle: f32,
 }
 
-fn fresnel(at_normal: Vec3, grazing_share: f32) -> Vec3 {
-    at_normal.lerp(Vec3::splat((50.0 * at_normal.max_element()).min(1.0)), grazing_share)
-}
-
 fn grazing_share(cosine: f32) -> f32 {
     (1.0 - cosine).clamp(0.0, 1.0).powi(5)
 }
 
 impl Bsdf {
     pub fn is_glossy(&self) -> bool {
-        self.specular.max_element() > 0.0
+        self.grazing > 0.0
+    }
+
+    fn fresnel(&self, grazing_share: f32) -> Vec3 {
+        self.specular.lerp(Vec3::splat(self.grazing), grazing_share)
     }
 
     fn passes_coat(&self, grazing_share: f32) -> f32 {
-        1.0 - fresnel(Vec3::splat(self.coat), grazing_share).x
+        let share = grazing_share / (1.0 + self.alpha * (2.0 + 20.0 * self.alpha));
+        1.0 - self.coat[0].lerp(self.coat[1], share)
     }
 
     fn masking_root(&self, cosine: f32) -> f32 {
@@ -47,7 +49,7 @@ impl Bsdf {
 
     fn specular_probability(&self) -> f32 {
         let share = grazing_share(self.normal.dot(self.to_viewer));
-        let layer = fresnel(self.specular, share).max_element();
+        let layer = self.fresnel(share).max_element();
         let base = self.diffuse.max_element() * self.passes_coat(share);
         if self.is_glossy() { (layer / (layer + base).max(1e-20)).max(0.25) } else { 0.0 }
     }
@@ -66,7 +68,7 @@ impl Bsdf {
         let root_viewer = self.masking_root(cos_viewer);
         let visibility =
             0.5 / (cos_light * root_viewer + cos_viewer * self.masking_root(cos_light));
-        let reflectance = fresnel(self.specular, grazing_share(halfway.dot(to_light)));
+        let reflectance = self.fresnel(grazing_share(halfway.dot(to_light)));
 
         let passes = self.passes_coat(grazing_share(cos_viewer))
             * self.passes_coat(grazing_share(cos_light))
@@ -117,7 +119,8 @@ mod tests {
     }
 
     fn white_materials() -> impl Iterator<Item = Bsdf> {
-        let kinds = [(1.0, 0.0, 0.0), (1.0, 0.04, 0.04), (0.0, 1.0, 0.04), (1.0, 0.8, 0.8)];
+        let kinds: [(f32, f32, f32); 4] =
+            [(1.0, 0.0, 0.0), (1.0, 0.04, 0.04), (0.0, 1.0, 0.04), (1.0, 0.8, 0.8)];
         kinds.into_iter().flat_map(|(diffuse, specular, coat)| {
             [(0.1, 0.9), (0.5, 0.5), (1.0, 0.2), (0.2, 0.1)].map(|(alpha, cosine): (f32, f32)| {
                 Bsdf {
@@ -125,7 +128,8 @@ mod tests {
                     to_viewer: Vec3::new((1.0 - cosine * cosine).sqrt(), 0.0, cosine),
                     diffuse: Vec3::splat(diffuse),
                     specular: Vec3::splat(specular),
-                    coat,
+                    grazing: specular.ceil(),
+                    coat: [coat, coat.ceil()],
                     alpha,
                 }
             })
@@ -145,6 +149,18 @@ mod tests {
                 "{by_sampling}, {by_quadrature}: {bsdf:?}"
             );
             assert!(by_sampling < 1.02, "{by_sampling}: {bsdf:?}");
+        }
+    }
+
+    #[test]
+    fn a_white_dielectric_reflects_nearly_all_light_at_any_roughness() {
+        for plastic in white_materials().filter(|bsdf| bsdf.specular.x == 0.04) {
+            for degrees in [0.0_f32, 45.0, 70.0, 80.0] {
+                let (sin, cos) = degrees.to_radians().sin_cos();
+                let bsdf = Bsdf { to_viewer: Vec3::new(sin, 0.0, cos), ..plastic };
+                let albedo = mean(|u| TAU * bsdf.evaluate(bsdf.sample_cap(0.0, u)).value.x);
+                assert!((0.94..1.02).contains(&albedo), "{albedo}: {bsdf:?}");
+            }
         }
     }
 

@@ -28,11 +28,13 @@ impl Integrator<'_> {
     pub fn radiance(&self, sample: Sample, shadow_rays: &mut u64) -> Vec3 {
         let options = self.options;
         let film = UVec2::from(sample.pixel).as_vec2() + sample.film_point();
-        let mut ray = self.camera.ray(film / UVec2::from(options.size).as_vec2());
+        let film = film / UVec2::from(options.size).as_vec2();
+        let (mut ray, far_plane) = (self.camera.ray(film), self.camera.reach(film));
         let (mut radiance, mut throughput) = (Vec3::ZERO, Vec3::ONE);
         let mut material_pdf = 0.0;
         for bounce in 0.. {
-            let Some(hit) = self.tracer.closest_hit(ray) else { break };
+            let hit = self.tracer.closest_hit(ray);
+            let Some(hit) = hit.filter(|hit| bounce > 0 || hit.distance < far_plane) else { break };
             let surface = Surface::new(self.scene, hit.triangle, hit.weights, ray.origin);
             if bounce == 0 || !options.samples_lights() {
                 radiance += throughput * surface.emission;

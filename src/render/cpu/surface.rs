@@ -1,6 +1,6 @@
 //! A point of a triangle as one viewer sees it: the twin of `shaders/render/surface.wgsl`.
 
-use glam::Vec3;
+use glam::{FloatExt, Vec3};
 
 use super::bsdf::Bsdf;
 use crate::scene::{Material, Scene};
@@ -55,7 +55,8 @@ impl<'a> Surface<'a> {
             to_viewer,
             diffuse: base_color * (1.0 - metallic),
             specular: material.specular.lerp(base_color, metallic),
-            coat: material.specular.max_element(),
+            grazing: material.grazing.lerp(1.0, metallic),
+            coat: [material.specular.max_element(), material.grazing],
             alpha: (material.roughness * factors.y).powi(2).max(MIN_ALPHA),
         };
         let origin = departure(position, face_normal, to_viewer, distance);

@@ -20,6 +20,7 @@ struct Job {
     ray_directions: [[f32; 4]; 3],
     image_size: [u32; 2],
     film_step: [u32; 2],
+    ray_depth: f32,
     band_top: u32,
     row_length: u32,
     tiles_across: u32,
@@ -33,7 +34,7 @@ struct Job {
     seed: u32,
     bounces: u32,
     node_count: u32,
-    padding: [u32; 3],
+    padding: [u32; 2],
 }
 
 /// The twin of `Tally` in `bindings.wgsl`.
@@ -95,6 +96,7 @@ impl GpuFilm {
         let job = Job {
             ray_origins: rays.origin.map(|column| column.extend(0.0).into()),
             ray_directions: rays.direction.map(|column| column.extend(0.0).into()),
+            ray_depth: rays.depth,
             image_size: options.size,
             row_length,
             packet_size: pipeline.packet,
@@ -237,7 +239,7 @@ mod tests {
     fn rust_and_wgsl_agree_on_every_offset() {
         assert_same_layout!(Tally: shadow_rays finished advanced);
         assert_same_layout!(Job:
-            ray_origins ray_directions image_size film_step band_top row_length tiles_across
+            ray_origins ray_directions image_size film_step ray_depth band_top row_length tiles_across
             tiles_in_band tile_stride first_tile sample_goal sample_count sample_stride packet_size
             seed bounces node_count
         );

@@ -47,6 +47,8 @@ struct MaterialRecord {
     back_emission: f32,
     specular: Vec3,
     roughness: f32,
+    grazing: f32,
+    padding: [u32; 3],
     /// For base colour, emission, and metallic and roughness.
     textures: [TextureRecord; 3],
 }
@@ -131,6 +133,8 @@ pub(super) fn materials(scene: &Scene) -> Result<Vec<Entry>, GpuError> {
         back_emission: material.emits_both_sides.into(),
         specular: material.specular,
         roughness: material.roughness,
+        grazing: material.grazing,
+        padding: [0; 3],
         textures: [
             material.base_color_texture,
             material.emission_texture,

@@ -9,6 +9,7 @@ use image::{DynamicImage, ImageDecoder, ImageError, ImageFormat, ImageReader, Rg
 
 use super::files;
 use crate::scene::error::{Result, malformed};
+use crate::scene::texture::SRGB_TO_LINEAR;
 use crate::scene::{SceneErrorKind, limits};
 
 #[derive(Default)]
@@ -39,6 +40,12 @@ impl Images {
         self.read(ImageReader::new(Cursor::new(bytes)))
     }
 
+    /// Counts a changed copy of `image` against the limit.
+    pub fn reserve_copy(&mut self, image: &RgbaImage) -> Result<()> {
+        self.texels += image.pixels().len() as u64;
+        limits::TEXELS.check(self.texels)
+    }
+
     fn read(&mut self, reader: ImageReader<impl BufRead + Seek>) -> Result<Arc<RgbaImage>> {
         let decoder = reader.with_guessed_format()?.into_decoder().map_err(explain)?;
         let (width, height) = decoder.dimensions();
@@ -58,6 +65,21 @@ impl Images {
         }
         Ok(Arc::new(image.into_rgba8()))
     }
+}
+
+/// `image` with each linear value `x` made `base + gain * x`, as a factor and an image in [0, 1].
+pub fn relevel(image: Arc<RgbaImage>, base: f32, gain: f32) -> (f32, Arc<RgbaImage>) {
+    let peak = base.max(base + gain).max(0.0);
+    if base == 0.0 || peak == 0.0 {
+        return (peak, image);
+    }
+    let codes =
+        SRGB_TO_LINEAR.map(|x| (255.0 * encode_srgb((base + gain * x) / peak)).round() as u8);
+    let mut image = Arc::unwrap_or_clone(image);
+    for code in image.pixels_mut().flat_map(|texel| &mut texel.0[..3]) {
+        *code = codes[usize::from(*code)];
+    }
+    (peak, Arc::new(image))
 }
 
 fn encode_srgb(linear: f32) -> f32 {

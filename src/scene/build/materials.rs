@@ -12,13 +12,9 @@ use crate::scene::{LoadOptions, Material, Scene, SceneErrorKind, limits};
 /// The colour of a surface whose file gives none.
 pub const DEFAULT_COLOR: Vec3 = Vec3::splat(0.6);
 
-/// What a dielectric reflects at normal incidence: 4% at the usual refractive index of 1.5, which
-/// also stands in for the 0 and 1 that files hold as placeholders.
+/// What a dielectric reflects at normal incidence: 4% at the usual refractive index of 1.5.
 pub fn dielectric_specular(refractive_index: Option<f32>) -> f32 {
-    match refractive_index.filter(|&index| index > 1.0) {
-        Some(index) => (1.0 - 2.0 / (index + 1.0)).powi(2),
-        None => 0.04,
-    }
+    refractive_index.map_or(0.04, |index| (1.0 - 2.0 / (index.max(0.0) + 1.0)).powi(2))
 }
 
 /// For faces that have no material.
@@ -50,7 +46,8 @@ pub fn apply_options(scene: &mut Scene, options: &LoadOptions) -> Result<()> {
     }
     if options.diffuse {
         for material in &mut scene.materials {
-            (material.metallic, material.roughness, material.specular) = (0.0, 1.0, Vec3::ZERO);
+            (material.metallic, material.roughness) = (0.0, 1.0);
+            material.set_specular(Vec3::ZERO);
             material.metallic_roughness_texture = None;
         }
     }
@@ -61,9 +58,10 @@ pub fn apply_options(scene: &mut Scene, options: &LoadOptions) -> Result<()> {
 pub fn bring_into_range(scene: &mut Scene, warnings: &mut Warnings) -> Result<()> {
     let mut is_black = HashMap::new();
     for material in &mut scene.materials {
-        let fields: [(&str, &mut [f32], f32); 5] = [
+        let fields: [(&str, &mut [f32], f32); 6] = [
             ("base colour", material.base_color.as_mut(), 1.0),
             ("specular colour", material.specular.as_mut(), 1.0),
+            ("specular factor", std::slice::from_mut(&mut material.grazing), 1.0),
             ("metalness", std::slice::from_mut(&mut material.metallic), 1.0),
             ("roughness", std::slice::from_mut(&mut material.roughness), 1.0),
             ("emission", material.emission.as_mut(), limits::RADIANCE),
@@ -79,6 +77,7 @@ pub fn bring_into_range(scene: &mut Scene, warnings: &mut Warnings) -> Result<()
             }
             values.iter_mut().for_each(|value| *value = value.clamp(0.0, max));
         }
+        material.grazing = material.grazing.max(material.specular.max_element());
         if let Some(texture) = material.emission_texture {
             let image = &scene.textures[texture as usize].image;
             let scan = || image.pixels().all(|texel| texel.0[..3] == [0; 3]);

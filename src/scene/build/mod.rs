@@ -10,4 +10,5 @@ mod studio;
 mod warnings;
 
 pub use builder::{Builder, Corner};
+pub use images::relevel;
 pub use materials::{DEFAULT_COLOR, default_material, dielectric_specular};

@@ -8,7 +8,7 @@ use std::rc::Rc;
 use glam::{Affine2, Vec2, Vec3};
 
 use super::text;
-use crate::scene::build::{Builder, DEFAULT_COLOR, dielectric_specular, files};
+use crate::scene::build::{Builder, DEFAULT_COLOR, dielectric_specular, files, relevel};
 use crate::scene::error::{Result, malformed};
 use crate::scene::{Material, SceneError, Texture, Wrap, limits};
 
@@ -47,6 +47,8 @@ struct Map {
     name: String,
     uv_transform: Affine2,
     wrap: Wrap,
+    /// A texel of value x counts as `levels.x + levels.y * x`.
+    levels: Vec2,
 }
 
 impl Library {
@@ -70,7 +72,7 @@ impl Library {
         let file = Rc::new(path.to_owned());
         let first = self.definitions.len();
         let mut from_blender = false;
-        text::for_each_line(path, reader, |_, line| {
+        text::for_each_statement(path, reader, |_, line| {
             let (keyword, rest) = text::keyword(line);
             if keyword.starts_with('#') {
                 from_blender |= line.starts_with("# Blender");
@@ -143,20 +145,20 @@ impl Definition {
             Some(map) => map.load(&self.file, builder).map_err(|kind| kind.in_file(&self.file)),
             None => Ok(None),
         };
-        let (base_color_texture, emission_texture) =
-            (texture(&self.map_kd)?, texture(&self.map_ke)?);
+        let (base_color_map, emission_map) = (texture(&self.map_kd)?, texture(&self.map_ke)?);
         // Exporters leave a colour black, or leave it out, where a texture takes its place.
-        let factor = |color: Option<Vec3>, has_map: bool| match color {
-            None | Some(Vec3::ZERO) if has_map => Some(Vec3::ONE),
-            color => color,
+        let factor = |color: Option<Vec3>, map: Option<(u32, f32)>| match (color, map) {
+            (None | Some(Vec3::ZERO), Some((_, gain))) => Some(Vec3::splat(gain)),
+            (Some(color), Some((_, gain))) => Some(color * gain),
+            (color, None) => color,
         };
-        let emission = factor(self.ke, emission_texture.is_some()).unwrap_or(Vec3::ZERO);
+        let emission = factor(self.ke, emission_map).unwrap_or(Vec3::ZERO);
         let fallback = if emission == Vec3::ZERO { DEFAULT_COLOR } else { Vec3::ZERO };
-        let base_color = factor(self.kd, base_color_texture.is_some()).unwrap_or(fallback);
+        let base_color = factor(self.kd, base_color_map).unwrap_or(fallback);
         let mut material = Material {
             emission,
-            base_color_texture,
-            emission_texture,
+            base_color_texture: base_color_map.map(|(texture, _)| texture),
+            emission_texture: emission_map.map(|(texture, _)| texture),
             ..Material::lambertian(&self.name, base_color)
         };
         self.add_gloss(&mut material);
@@ -184,19 +186,20 @@ impl Definition {
         material.roughness = self.pr.or(roughness_from_ns).unwrap_or(0.5);
         material.metallic = self.pm.unwrap_or(0.0);
 
-        let dielectric = dielectric_specular(self.ni);
+        // Exporters write an index of 0 or 1 where they have none.
+        let dielectric = dielectric_specular(self.ni.filter(|&index| index > 1.0));
         let ks = self.ks.unwrap_or(Vec3::splat(if self.from_blender { 0.5 } else { 1.0 }));
         if self.from_blender {
             // Its Ks is a level at which 0.5 is neutral, and for a metal its Ka is the metalness.
-            material.specular = (2.0 * ks * dielectric).min(Vec3::ONE);
+            material.set_specular((2.0 * ks * dielectric).min(Vec3::ONE));
             if !is_pbr && matches!(self.illum, Some(3.0 | 6.0)) {
                 material.metallic = self.ka.map_or(0.0, |ka| ka.x);
             }
         } else if is_pbr {
-            material.specular = ks * dielectric;
+            material.set_specular(ks * dielectric);
         } else if self.ns.is_none_or(|ns| ns > 1.0) {
             // Phong's Kd and Ks may sum to more than all the light, and then share it.
-            material.specular = ks / (material.base_color + ks).max_element().max(1.0);
+            material.set_specular(ks / (material.base_color + ks).max_element().max(1.0));
         }
     }
 }
@@ -220,14 +223,14 @@ impl Map {
     /// Options, then a file name that may hold spaces.
     fn parse(mut rest: &str) -> Option<Self> {
         let (mut scale, mut offset, mut wrap) = (Vec2::ONE, Vec2::ZERO, Wrap::Repeat);
+        let mut levels = Vec2::Y;
         loop {
             let (option, after) = text::keyword(rest);
             rest = match &*option {
                 "-s" => read_vector(after, &mut scale),
                 "-o" => read_vector(after, &mut offset),
-                "-t" | "-mm" | "-bm" | "-boost" | "-texres" => {
-                    read_vector(after, &mut Vec2::default())
-                }
+                "-mm" => read_vector(after, &mut levels),
+                "-t" | "-bm" | "-boost" | "-texres" => read_vector(after, &mut Vec2::default()),
                 "-clamp" | "-blendu" | "-blendv" | "-cc" | "-imfchan" | "-type" | "-colorspace" => {
                     let (value, after) = text::keyword(after);
                     if option == "-clamp" && value == "on" {
@@ -239,19 +242,24 @@ impl Map {
             };
         }
         let uv_transform = Affine2::from_scale_angle_translation(scale, 0.0, offset);
-        (!rest.is_empty()).then(|| Self { name: rest.to_owned(), uv_transform, wrap })
+        (!rest.is_empty()).then(|| Self { name: rest.to_owned(), uv_transform, wrap, levels })
     }
 
-    fn load(&self, library: &Path, builder: &mut Builder) -> Result<Option<u32>> {
+    /// The texture, and a factor that goes with it.
+    fn load(&self, library: &Path, builder: &mut Builder) -> Result<Option<(u32, f32)>> {
         // A comment or more options may follow the name, but a name may also look like that.
         let ends = [" #", "\t#", " -"].into_iter().filter_map(|mark| self.name.find(mark));
         let mut names = ends.map(|end| self.name[..end].trim_end());
         let is_found = |name: &&str| files::find(library, name).is_ok();
         let name = Some(&*self.name).filter(is_found).or_else(|| names.find(is_found));
         let image = builder.images.open(library, name.unwrap_or(&self.name));
-        Ok(builder.optional_image(&self.name, image)?.map(|image| {
-            builder.add_texture(Texture { image, wrap: [self.wrap; 2], srgb: true, nearest: false })
-        }))
+        let Some(image) = builder.optional_image(&self.name, image)? else { return Ok(None) };
+        if self.levels.x != 0.0 {
+            builder.images.reserve_copy(&image)?;
+        }
+        let (gain, image) = relevel(image, self.levels.x, self.levels.y);
+        let texture = Texture { image, wrap: [self.wrap; 2], srgb: true, nearest: false };
+        Ok(Some((builder.add_texture(texture), gain)))
     }
 }
 

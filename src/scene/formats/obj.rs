@@ -111,7 +111,7 @@ struct Obj {
 impl Obj {
     fn parse(path: &Path, file: impl BufRead, builder: &mut Builder) -> Result<Self, SceneError> {
         let mut obj = Self::default();
-        text::for_each_line(path, file, |line, text| obj.statement(line, text, builder))?;
+        text::for_each_statement(path, file, |line, text| obj.statement(line, text, builder))?;
         for face in std::mem::take(&mut obj.early_faces) {
             obj.indices = face.corners;
             obj.add_face(face.material, builder).map_err(|kind| kind.at_line(path, face.line))?;

@@ -29,11 +29,13 @@ fn split_header(bytes: &[u8]) -> Option<(u64, &[u8])> {
     Some((u32::from_le_bytes([a, b, c, d]).into(), body))
 }
 
-/// Many binary files also start with `solid`, so that word decides nothing.
+/// A binary file's header may hold any word, `solid` and `vertex` too. But zero bytes follow it, in
+/// the count and in the numbers, and no word follows those.
 fn is_ascii(bytes: &[u8]) -> bool {
     let fits = |(count, body): (u64, &[u8])| count * FACET_BYTES as u64 == body.len() as u64;
     let head = text::decode_file(&bytes[..bytes.len().min(1024)]).to_lowercase();
-    !split_header(bytes).is_some_and(fits) && (head.contains("vertex") || head.contains("endsolid"))
+    let text = head.trim_end_matches(|c| c <= ' ').rsplit('\0').next().unwrap_or_default();
+    !split_header(bytes).is_some_and(fits) && (text.contains("vertex") || text.contains("endsolid"))
 }
 
 fn read_binary(bytes: &[u8], material: u32, builder: &mut Builder) -> Result<()> {

@@ -9,11 +9,29 @@ use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use crate::scene::error::{Result, malformed, quote};
 use crate::scene::{SceneError, limits};
 
-/// Calls `visit` with the number and the trimmed text of each line that is not blank. A line that
-/// ends in a backslash is joined to the next. Errors gain the path and the line.
+/// Calls `visit` with the number and the trimmed text of each line that is not blank. Errors gain
+/// the path and the line.
 pub fn for_each_line(
     path: &Path,
     reader: impl BufRead,
+    visit: impl FnMut(u64, &str) -> Result<()>,
+) -> Result<(), SceneError> {
+    for_each_joined(path, reader, |_| false, visit)
+}
+
+/// The same for OBJ and MTL, in which a line that ends in a backslash is joined to the next.
+pub fn for_each_statement(
+    path: &Path,
+    reader: impl BufRead,
+    visit: impl FnMut(u64, &str) -> Result<()>,
+) -> Result<(), SceneError> {
+    for_each_joined(path, reader, join_next, visit)
+}
+
+fn for_each_joined(
+    path: &Path,
+    reader: impl BufRead,
+    join_next: impl Fn(&mut Vec<u8>) -> bool,
     mut visit: impl FnMut(u64, &str) -> Result<()>,
 ) -> Result<(), SceneError> {
     let mut reader = narrow(reader).map_err(|kind| kind.in_file(path))?;

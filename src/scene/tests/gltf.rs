@@ -180,6 +180,76 @@ fn the_first_camera_is_the_scenes() {
 }
 
 #[test]
+fn extras_may_have_any_type() {
+    for extras in [r#""note""#, "[1, 2]", "3.5", "true", "null", r#"{"extras": 1}"#] {
+        let places = ["/extras", "/asset/extras", "/nodes/0/extras", "/materials/0/extras"];
+        assert_eq!(square(&places.map(|place| (place, extras))).unwrap().triangle_count(), 2);
+        let faulty = square(&[("/asset/extras", extras), ("/nodes/0/scale", "[1, 2]")]);
+        assert_refused(faulty, &["length 2"]);
+    }
+}
+
+#[test]
+fn morph_targets_take_the_weights_of_their_node_or_else_of_their_mesh() {
+    // The target doubles each position.
+    let targets = (&*format!("{PRIMITIVE}/targets"), r#"[{}, {"POSITION": 0}]"#);
+    let (of_mesh, of_node) = (("/meshes/0/weights", "[1, 0.5]"), ("/nodes/0/weights", "[0, 2]"));
+    for (edits, side) in
+        [(&[targets][..], 1.0), (&[targets, of_mesh], 1.5), (&[targets, of_mesh, of_node], 3.0)]
+    {
+        assert_eq!(area(&square(edits).unwrap(), "lamp"), side * side);
+    }
+}
+
+#[test]
+fn a_skinned_mesh_follows_its_joints_and_not_its_node() {
+    let floats = |values: &[f32]| Vec::from_iter(values.iter().flat_map(|x| x.to_le_bytes()));
+    let unbind =
+        [Vec3::ZERO, Vec3::NEG_Y].map(|shift| glam::Mat4::from_translation(shift).to_cols_array());
+    // The square's lower edge hangs on the first joint, and its upper edge on both alike.
+    let weights = [[255, 0, 0, 0], [255, 0, 0, 0], [127, 127, 0, 0], [127, 127, 0, 0]];
+    let data = [floats(unbind.as_flattened()), [0, 1, 9, 9].repeat(4), weights.concat()].concat();
+    let mut json = document(&[
+        ("/scenes/0/nodes", "[0, 1]"),
+        ("/skins", r#"[{"joints": [2, 3], "inverseBindMatrices": 4}]"#),
+        (
+            "/nodes",
+            r#"[{"mesh": 0, "skin": 0, "scale": [-0.01, 0.01, 0.01]},
+            {"translation": [7, 0, 0], "children": [2]}, {"children": [3]}, {"translation": [0, 5, 0]}]"#,
+        ),
+        (&format!("{PRIMITIVE}/attributes"), r#"{"POSITION": 0, "JOINTS_0": 5, "WEIGHTS_0": 6}"#),
+    ]);
+    for (list, item) in [
+        ("buffers", r#"{"byteLength": 160, "uri": "skin.bin"}"#),
+        ("bufferViews", r#"{"buffer": 1, "byteLength": 160}"#),
+        ("accessors", r#"{"bufferView": 2, "componentType": 5126, "type": "MAT4", "count": 2}"#),
+        (
+            "accessors",
+            r#"{"bufferView": 2, "byteOffset": 128, "componentType": 5121, "type": "VEC4", "count": 4}"#,
+        ),
+        (
+            "accessors",
+            r#"{"bufferView": 2, "byteOffset": 144, "componentType": 5121, "type": "VEC4", "count": 4,
+            "normalized": true}"#,
+        ),
+    ] {
+        json[list].as_array_mut().unwrap().push(item.parse().unwrap());
+    }
+    let scene = load(&[("a.glb", &glb(&json)), ("skin.bin", &data)]).unwrap();
+    assert_eq!(positions(&scene)[0], [[7.0, 0.0, 0.0], [8.0, 0.0, 0.0], [7.0, 3.0, 0.0]]);
+    assert_eq!(scene.warnings, [""; 0]);
+}
+
+#[test]
+fn a_faulty_part_of_a_camera_is_left_out() {
+    let camera = r#"[{"type": "perspective",
+        "perspective": {"yfov": 1, "aspectRatio": 0, "znear": 2, "zfar": 3}}]"#;
+    let scene = square(&[("/cameras", camera), ("/nodes/0/camera", "0")]).unwrap();
+    assert_eq!(scene.camera.map(|camera| (camera.aspect, camera.clip)), Some((None, [2.0, 3.0])));
+    assert_warns(&scene, "aspect ratio is 0");
+}
+
+#[test]
 fn material_factors_and_their_extensions_are_read() {
     let lamp = |edits: &[(&str, &str)]| square(edits).unwrap().materials.remove(0);
     let plain = lamp(&[]);

@@ -60,7 +60,7 @@ fn mesh(name: &str, bytes: impl AsRef<[u8]>) -> Result<Scene, SceneError> {
 fn every_form_gives_the_same_square() {
     let crlf_header = ply_header("binary_big_endian").replace('\n', "\r\n");
     let body = binary_ply(true).split_off(ply_header("binary_big_endian").len());
-    let forms: [(&str, Vec<u8>); 13] = [
+    let forms: [(&str, Vec<u8>); 17] = [
         ("a.ply", ascii_ply().into()),
         ("a.PLY", ascii_ply().replace('\n', "\r").into()),
         ("a.ply", utf16(&format!("\u{feff}{}", ascii_ply()), u16::to_le_bytes)),
@@ -72,6 +72,10 @@ fn every_form_gives_the_same_square() {
         ("a.STL", ascii_stl().to_uppercase().replace('\n', "\r\n").into()),
         ("a.stl", ascii_stl().replace(" one vertex", "").replace('\n', " ").into()),
         ("a.stl", utf16(&ascii_stl(), u16::to_le_bytes)),
+        ("a.ply", ascii_ply().replace("up to end_header", "from C:\\scans\\2024\\").into()),
+        ("a.stl", ascii_stl().replacen("one vertex", "C:\\2024\\", 1).into()),
+        ("a.stl", ascii_stl().replacen("one vertex", "part\0\0\0", 1).into()),
+        ("a.stl", [b"solid vertex endsolid", &binary_stl()[21..], b"\r\n"].concat()),
         ("a.stl", binary_stl()),
         ("a.stl", [binary_stl(), vec![0; 7]].concat()),
     ];

@@ -98,6 +98,19 @@ fn texture_options_are_applied_or_skipped() {
 }
 
 #[test]
+fn a_maps_base_and_gain_set_its_black_and_its_white() {
+    let image = test_image(ImageFormat::Png);
+    for (levels, color) in
+        [("0 0.25", [0.0, 0.0, 0.5]), ("1 3", [2.0, 2.0, 8.0]), ("1 -1", [2.0, 2.0, 0.0])]
+    {
+        let scene =
+            textured(&format!("Ke 2; map_Ke -mm {levels} a.png"), ("a.png", &image)).unwrap();
+        let radiance = material(&scene, "floor").emission * first_quarter(&scene);
+        assert!(radiance.abs_diff_eq(color.into(), 0.02), "{levels}: {radiance}");
+    }
+}
+
+#[test]
 fn an_emission_map_lights_a_material_unless_it_is_black() {
     let glows = |image: &[u8]| {
         let scene = textured("Ke 0 0 0; map_Ke a.png", ("a.png", image)).unwrap();

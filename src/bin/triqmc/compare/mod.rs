@@ -135,7 +135,8 @@ pub fn run(mut args: Args) -> Result<()> {
     let sees_light = emission_mask(&scene, &camera, size)?;
     let scene = Arc::new(scene);
     let measure = |renderer: Renderer| {
-        let settings = args.settings(name.clone(), &options, camera_flags(&camera));
+        let flags = camera_flags(&camera, f64::from(size[0]) / f64::from(size[1]));
+        let settings = args.settings(name.clone(), &options, flags);
         let methods = settings.methods.join(", ");
         eprintln!("Comparing {methods} on {name}, on {}", renderer.device_name());
         let reference_spp = if given.is_some() { 0 } else { args.reference_spp() };

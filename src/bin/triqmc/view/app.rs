@@ -121,7 +121,8 @@ impl App {
             }
             Request::Save => self.wants_to_save = true,
             Request::CopyCamera => {
-                let flags = camera_flags(&self.controls.camera);
+                let [width, height] = self.status.size.map(f64::from);
+                let flags = camera_flags(&self.controls.camera, width / height);
                 context.copy_text(flags.clone());
                 self.announce(&flags, "Copied the camera's flags.".into());
             }

@@ -3,6 +3,7 @@
 use eframe::egui::{
     self, Align2, Color32, CursorIcon, Event, FontId, PointerButton, Pos2, Rect, Ui, pos2, vec2,
 };
+use triqmc::scene::Camera;
 
 use super::orbit;
 use super::pane::PanePainter;
@@ -40,7 +41,7 @@ impl Canvas {
             let scroll = ui.input(|input| input.smooth_scroll_delta.y) / SCROLL_PER_DOUBLING;
             let zoom = ui.input(|input| input.zoom_delta()) * scroll.exp2();
             if zoom != 1.0 {
-                orbit::zoom(&mut controls.camera, zoom.into());
+                orbit::zoom(canvas.take_hold(controls), zoom.into());
             }
             if ui.ctx().pointer_hover_pos().is_some_and(|at| canvas.is_on_divider(at, controls)) {
                 ui.ctx().set_cursor_icon(CursorIcon::ResizeHorizontal);
@@ -71,14 +72,22 @@ impl Canvas {
                     Gesture::Wipe => {
                         controls.divider = egui::remap_clamp(to.x, self.rect.x_range(), 0.0..=1.0);
                     }
-                    Gesture::Orbit => orbit::orbit(&mut controls.camera, step),
-                    Gesture::Pan => orbit::pan(&mut controls.camera, step),
+                    Gesture::Orbit => orbit::orbit(self.take_hold(controls), step),
+                    Gesture::Pan => orbit::pan(self.take_hold(controls), step),
                 }
                 controls.drag = Some(Drag { gesture, pointer: to });
             }
             (Event::WindowFocused(false), _) => controls.drag = None,
             _ => {}
         }
+    }
+
+    /// The camera, less the frame and the clipping planes that a file chose for its own viewpoint.
+    fn take_hold<'a>(&self, controls: &'a mut Controls) -> &'a mut Camera {
+        let [width, height] = self.size.map(f64::from);
+        controls.camera = controls.camera.fitted(width / height);
+        controls.camera.clip = Camera::UNCLIPPED;
+        &mut controls.camera
     }
 
     fn is_on_divider(&self, pointer: Pos2, controls: &Controls) -> bool {

@@ -1,7 +1,7 @@
 //! Typed views of a glTF file's buffers. Elements are decoded one at a time and in place, so a
 //! claimed count allocates nothing, and primitives that share one large accessor cost no more.
 
-use glam::DVec4;
+use glam::{DMat4, DVec4};
 use gltf::json::accessor::{ComponentType, GenericComponentType, IndexComponentType};
 use gltf::json::validation::Checked::Valid;
 
@@ -21,7 +21,7 @@ pub struct Accessor<'a> {
 #[derive(Clone, Copy)]
 struct Format {
     component: ComponentType,
-    /// Components in an element, up to four.
+    /// Components in an element.
     width: usize,
     normalized: bool,
 }
@@ -75,14 +75,26 @@ impl<'a> Accessor<'a> {
 
     /// Components past the accessor's width are zero.
     pub fn get(&self, element: usize) -> Result<DVec4> {
+        self.column(element, 0)
+    }
+
+    /// For an accessor of width 16.
+    pub fn matrix(&self, element: usize) -> Result<DMat4> {
+        let [x, y, z, w] = [0, 1, 2, 3].map(|column| self.column(element, column));
+        Ok(DMat4::from_cols(x?, y?, z?, w?))
+    }
+
+    fn column(&self, element: usize, column: usize) -> Result<DVec4> {
         let Self { index, count, .. } = self;
         if element >= *count {
             let reason = format!("index {element} is out of range: accessor {index} has {count}");
             return Err(malformed(reason));
         }
-        let replaced =
-            self.sparse.as_ref().and_then(|[at, values]| Some(values.get(at.find(element)?)));
-        Ok(replaced.or_else(|| Some(self.dense.as_ref()?.get(element))).unwrap_or_default())
+        let replaced = self
+            .sparse
+            .as_ref()
+            .and_then(|[at, values]| Some(values.get(at.find(element)?, column)));
+        Ok(replaced.or_else(|| Some(self.dense.as_ref()?.get(element, column))).unwrap_or_default())
     }
 
     /// Whether the file holds no data for it, so that every element is zero.
@@ -107,11 +119,11 @@ impl<'a> Elements<'a> {
         Some(Self { bytes: slice(view.0, offset, length)?, count: count as usize, stride, format })
     }
 
-    fn get(&self, element: usize) -> DVec4 {
+    fn get(&self, element: usize, column: usize) -> DVec4 {
         let Format { component, width, normalized } = self.format;
         let mut value = DVec4::ZERO;
-        for axis in 0..width {
-            let b = &self.bytes[element * self.stride + axis * component.size()..];
+        for axis in 0..width.min(4) {
+            let b = &self.bytes[element * self.stride + (4 * column + axis) * component.size()..];
             let (raw, max): (f64, f64) = match component {
                 ComponentType::I8 => (b[0].cast_signed().into(), i8::MAX.into()),
                 ComponentType::U8 => (b[0].into(), u8::MAX.into()),
@@ -130,7 +142,7 @@ impl<'a> Elements<'a> {
         let (mut low, mut high) = (0, self.count);
         while low < high {
             let middle = low.midpoint(high);
-            match (self.get(middle).x as usize).cmp(&wanted) {
+            match (self.get(middle, 0).x as usize).cmp(&wanted) {
                 std::cmp::Ordering::Less => low = middle + 1,
                 std::cmp::Ordering::Greater => high = middle,
                 std::cmp::Ordering::Equal => return Some(middle),

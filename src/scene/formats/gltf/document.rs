@@ -42,12 +42,14 @@ impl<'a> Document<'a> {
         }
         extensions::check(&value, builder)?;
         prune(&mut value, builder);
-        restore_integers(&mut value);
+        tidy(&mut value);
         let transforms = value["nodes"].as_array().into_iter().flatten().map(values::transform);
         let transforms = transforms.collect();
-        // Only an error from the text has a line number.
-        let root: Root = json::deserialize::from_value(value)
-            .map_err(|error| invalid_json(Root::from_str(json).err().unwrap_or(error)))?;
+        let root: Root = json::deserialize::from_value(value).map_err(|error| {
+            // Only an error from the text has a line number, but it may be about what was tidied.
+            let is_same = |other: &json::Error| other.to_string().starts_with(&error.to_string());
+            invalid_json(Root::from_str(json).err().filter(is_same).unwrap_or(error))
+        })?;
         let buffers = vec![OnceCell::new(); root.buffers.len()];
         Ok(Self { path, root, transforms, blob, buffers, external_bytes: 0.into() })
     }
@@ -145,10 +147,8 @@ fn split_glb(bytes: &[u8]) -> Result<(&[u8], Option<&[u8]>)> {
 /// `nodes` of an empty scene, which the specification leaves out and the `gltf` crate demands.
 fn prune(value: &mut Value, builder: &mut Builder) {
     let Some(root) = value.as_object_mut() else { return };
-    for (key, feature) in [("animations", "animation"), ("skins", "skinning")] {
-        if root.remove(key).is_some_and(|list| list.get(0).is_some()) {
-            builder.warnings.ignore(feature);
-        }
+    if root.remove("animations").is_some_and(|list| list.get(0).is_some()) {
+        builder.warnings.ignore("animation");
     }
     let scenes = root.get_mut("scenes").and_then(Value::as_array_mut).into_iter().flatten();
     for scene in scenes.filter_map(Value::as_object_mut) {
@@ -156,11 +156,15 @@ fn prune(value: &mut Value, builder: &mut Builder) {
     }
 }
 
-/// The specification lets an integer be written as `3.0`. The JSON parser has bounded the depth.
-fn restore_integers(value: &mut Value) {
+/// The specification lets an integer be written as `3.0`, and `extras` have any type. The `gltf`
+/// crate allows neither. The JSON parser has bounded the depth.
+fn tidy(value: &mut Value) {
     match value {
-        Value::Array(items) => items.iter_mut().for_each(restore_integers),
-        Value::Object(fields) => fields.values_mut().for_each(restore_integers),
+        Value::Array(items) => items.iter_mut().for_each(tidy),
+        Value::Object(fields) => {
+            fields.remove("extras");
+            fields.values_mut().for_each(tidy);
+        }
         _ => {
             if let Some(whole) = value.as_f64().filter(|&x| x == f64::from(x as u32)) {
                 *value = (whole as u32).into();

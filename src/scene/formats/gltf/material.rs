@@ -144,12 +144,14 @@ fn factors(json: &json::Material, index: usize) -> Material {
     let [ior, specular] = [extensions::IOR, extensions::SPECULAR]
         .map(|name| extension(json, name).unwrap_or(&Value::Null));
     let tinted = color(&specular["specularColorFactor"]) * dielectric_specular(scalar(&ior["ior"]));
+    let level = scalar(&specular["specularFactor"]).unwrap_or(1.0);
     let name = json.name.clone().filter(|name| !name.is_empty());
     let name = name.unwrap_or_else(|| format!("material-{index}"));
     Material {
         metallic: pbr.metallic_factor.0,
         roughness: pbr.roughness_factor.0,
-        specular: tinted.min(Vec3::ONE) * scalar(&specular["specularFactor"]).unwrap_or(1.0),
+        specular: tinted.min(Vec3::ONE) * level,
+        grazing: level,
         emission: Vec3::from(json.emissive_factor.0)
             * strength.map_or(1.0, |s| s.emissive_strength.0),
         emits_both_sides: json.double_sided,
@@ -160,12 +162,12 @@ fn factors(json: &json::Material, index: usize) -> Material {
 fn apply_specular_glossiness(json: &Value, material: &mut Material, builder: &mut Builder) {
     material.base_color = color(&json["diffuseFactor"]);
     material.metallic = 0.0;
-    material.specular = color(&json["specularFactor"]);
+    material.set_specular(color(&json["specularFactor"]));
     material.roughness = 1.0 - scalar(&json["glossinessFactor"]).unwrap_or(1.0);
     // Without their texture the factors, which are then usually one, would make a mirror.
     if json.get("specularGlossinessTexture").is_some() {
         builder.warnings.ignore("specular-glossiness maps");
-        material.specular *= dielectric_specular(None);
+        material.set_specular(material.specular * dielectric_specular(None));
         material.roughness = material.roughness.max(0.5);
     }
 }

@@ -2,33 +2,41 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use glam::{DAffine3, DVec3, DVec4};
+use glam::{DAffine3, DVec4};
 use gltf::json::Node;
 
 use super::accessor::Accessor;
 use super::document::{Document, get};
 use super::extensions;
 use super::values::compose;
-use crate::scene::build::Builder;
 use crate::scene::error::{Result, malformed};
-use crate::scene::{Camera, Projection, limits};
+use crate::scene::limits;
 
 #[derive(Default)]
-pub struct Layout {
-    /// Each mesh's index, with the transform of each instance of it.
-    pub meshes: BTreeMap<usize, Vec<DAffine3>>,
+pub struct Layout<'a> {
+    /// Each mesh's index, with its instances.
+    pub meshes: BTreeMap<usize, Vec<Instance<'a>>>,
     /// The first camera in the hierarchy.
-    camera: Option<(usize, DAffine3)>,
+    pub camera: Option<(usize, DAffine3)>,
     /// Nodes visited and instances placed.
     size: usize,
 }
 
+/// One appearance of a mesh.
+#[derive(Clone, Copy, Default)]
+pub struct Instance<'a> {
+    pub transform: DAffine3,
+    pub skin: Option<usize>,
+    /// Of the morph targets, in place of the mesh's own.
+    pub weights: Option<&'a [f32]>,
+}
+
 /// Lays out the default scene, or else the first, or else all that the file holds.
-pub fn lay_out(document: &Document) -> Result<Layout> {
+pub fn lay_out<'a>(document: &'a Document) -> Result<Layout<'a>> {
     let root = &document.root;
     let mut layout = Layout::default();
     if root.nodes.is_empty() {
-        layout.meshes.extend((0..root.meshes.len()).map(|mesh| (mesh, vec![DAffine3::IDENTITY])));
+        layout.meshes.extend((0..root.meshes.len()).map(|mesh| (mesh, vec![Instance::default()])));
     }
     // The nodes to visit, the next one last, each with its depth and its parent's transform.
     let roots = roots(document)?.into_iter().rev();
@@ -68,13 +76,13 @@ fn roots(document: &Document) -> Result<Vec<usize>> {
     Ok(roots)
 }
 
-impl Layout {
+impl<'a> Layout<'a> {
     fn grow(&mut self, count: usize) -> Result<()> {
         self.size += count;
         limits::INSTANCES.check(self.size)
     }
 
-    fn place(&mut self, document: &Document, node: &Node, world: DAffine3) -> Result<()> {
+    fn place(&mut self, document: &Document, node: &'a Node, world: DAffine3) -> Result<()> {
         self.camera = self.camera.or(node.camera.map(|camera| (camera.value(), world)));
         let Some(mesh) = node.mesh else { return Ok(()) };
         let instancing =
@@ -92,38 +100,12 @@ impl Layout {
                 parts.each_ref().map(|part| part.as_ref().map(|a| a.get(instance)).transpose());
             let local =
                 compose(translation?.map(DVec4::truncate), rotation?, scale?.map(DVec4::truncate));
-            self.meshes.entry(mesh.value()).or_default().push(world * local);
+            self.meshes.entry(mesh.value()).or_default().push(Instance {
+                transform: world * local,
+                skin: node.skin.map(|skin| skin.value()),
+                weights: node.weights.as_deref(),
+            });
         }
         Ok(())
-    }
-
-    /// glTF gives a direction but no point to look at. The one as far off as the scene's `centre`
-    /// makes a good pivot for a viewer.
-    pub fn camera(
-        &self,
-        document: &Document,
-        centre: DVec3,
-        builder: &mut Builder,
-    ) -> Result<Option<Camera>> {
-        let Some((index, world)) = self.camera else { return Ok(None) };
-        let json = get(&document.root.cameras, index, "camera")?;
-        let projection = match (&json.perspective, &json.orthographic) {
-            (Some(p), _) => Projection::Perspective { fov_degrees: f64::from(p.yfov).to_degrees() },
-            (_, Some(o)) => Projection::Orthographic { height: 2.0 * f64::from(o.ymag).abs() },
-            _ => return Err(malformed(format!("camera {index} has no projection"))),
-        };
-        let eye = world.translation;
-        let distance = Some(eye.distance(centre)).filter(|&d| d > 0.0).unwrap_or(1.0);
-        let look_at = eye - world.z_axis.normalize_or_zero() * distance;
-        let up = world.y_axis.normalize_or_zero().into();
-        let camera = Camera { up, projection, ..Camera::new(eye.into(), look_at.into()) };
-        // A level camera gets the true vertical, so that a viewer can orbit about it.
-        let is_level = world.x_axis.normalize_or_zero().y.abs() < 1e-6 && camera.up[1] > 1e-3;
-        let camera = if is_level { Camera { up: DVec3::Y.into(), ..camera } } else { camera };
-        if let Err(reason) = camera.validate() {
-            builder.warnings.add(format!("the file's camera is left out: {reason}"));
-            return Ok(None);
-        }
-        Ok(Some(camera))
     }
 }

@@ -1,0 +1,120 @@
+//! The triangles of one primitive.
+
+use std::collections::hash_map::{Entry, HashMap};
+
+use gltf::json::mesh::{Mode, Primitive, Semantic};
+use gltf::json::validation::Checked::{Invalid, Valid};
+
+use super::accessor::Accessor;
+use super::document::Document;
+use super::material::Materials;
+use super::nodes::Instance;
+use super::skin::Skins;
+use super::vertices::{Pose, Vertices};
+use crate::scene::build::{Builder, Corner};
+use crate::scene::error::{Result, malformed};
+
+/// A primitive that has triangles.
+pub struct Shape<'a> {
+    document: &'a Document<'a>,
+    primitive: &'a Primitive,
+    /// The mesh's own, for an instance that has none.
+    morph_weights: &'a [f32],
+    mode: Mode,
+    indices: Option<Accessor<'a>>,
+    pub triangle_count: usize,
+}
+
+impl<'a> Shape<'a> {
+    pub fn new(
+        document: &'a Document<'a>,
+        primitive: &'a Primitive,
+        morph_weights: &'a [f32],
+        builder: &mut Builder,
+    ) -> Result<Option<Self>> {
+        let mode = match primitive.mode {
+            Valid(mode @ (Mode::Triangles | Mode::TriangleStrip | Mode::TriangleFan)) => mode,
+            Valid(_) => {
+                builder.warnings.ignore("points and lines");
+                return Ok(None);
+            }
+            Invalid => return Err(malformed("a primitive's mode is not one of 0 to 6")),
+        };
+        if primitive.attributes.contains_key(&Valid(Semantic::Colors(0))) {
+            builder.warnings.ignore("vertex colours");
+        }
+        let Some(positions) = primitive.attributes.get(&Valid(Semantic::Positions)) else {
+            return Ok(None);
+        };
+        let positions = Accessor::new(document, positions.value(), 3)?;
+        let indices = primitive.indices.map(|index| Accessor::new(document, index.value(), 1));
+        let indices = indices.transpose()?;
+        let count = indices.as_ref().unwrap_or(&positions).count;
+        let triangle_count =
+            if mode == Mode::Triangles { count / 3 } else { count.saturating_sub(2) };
+        let is_blank = indices.iter().chain([&positions]).any(Accessor::is_blank);
+        let shape = Self { document, primitive, morph_weights, mode, indices, triangle_count };
+        Ok((triangle_count > 0 && !is_blank).then_some(shape))
+    }
+
+    /// The vertices of triangle `n`, as the specification's "Meshes" section lists them.
+    fn triangle(&self, n: usize) -> Result<[usize; 3]> {
+        let slots = match self.mode {
+            Mode::TriangleStrip => [n, n + 1 + n % 2, n + 2 - n % 2],
+            Mode::TriangleFan => [n + 1, n + 2, 0],
+            _ => [3 * n, 3 * n + 1, 3 * n + 2],
+        };
+        let Some(indices) = &self.indices else { return Ok(slots) };
+        let index = |slot| indices.get(slot).map(|value| value.x as usize);
+        Ok([index(slots[0])?, index(slots[1])?, index(slots[2])?])
+    }
+
+    pub fn add(
+        &self,
+        instances: &[Instance],
+        materials: &mut Materials,
+        skins: &mut Skins,
+        builder: &mut Builder,
+    ) -> Result<()> {
+        let (material, mapping) = materials.get(self.primitive.material, builder)?;
+        let Some(vertices) = Vertices::new(self.document, self.primitive, mapping.set)? else {
+            return Ok(());
+        };
+        // Not an array, because a small primitive may use a few vertices of a huge accessor.
+        let mut placed = HashMap::new();
+        for instance in instances {
+            let pose = Pose {
+                transform: instance.transform,
+                joints: instance.skin.map(|skin| skins.joints(skin)).transpose()?,
+                morph_weights: instance.weights.unwrap_or(self.morph_weights),
+            };
+            placed.clear();
+            for triangle in 0..self.triangle_count {
+                let (mut corners, mut is_mirrored) = ([Corner::default(); 3], false);
+                for (corner, index) in corners.iter_mut().zip(self.triangle(triangle)?) {
+                    (*corner, is_mirrored) = match placed.entry(index) {
+                        Entry::Occupied(known) => *known.get(),
+                        Entry::Vacant(slot) => {
+                            let vertex = vertices.get(index, &pose)?;
+                            let corner = Corner {
+                                vertex: builder.add_vertex(vertex.position)?,
+                                normal: vertex.normal.as_vec3(),
+                                uv: mapping.transform.transform_point2(vertex.uv),
+                            };
+                            *slot.insert((corner, vertex.is_mirrored))
+                        }
+                    };
+                }
+                if is_mirrored {
+                    corners.swap(1, 2);
+                }
+                builder.add_face(&corners, material)?;
+                // With no indices, vertices are seldom used again, and not worth their memory.
+                if self.indices.is_none() {
+                    placed.clear();
+                }
+            }
+        }
+        Ok(())
+    }
+}
