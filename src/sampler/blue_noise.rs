@@ -6,7 +6,7 @@ use super::sobol::sobol_square;
 use super::{Sampler, combine, owen_scramble, pixel_seed, scramble_base4};
 
 /// A pixel's place in a random Z-order of its 16x16 block.
-fn pixel_rank(pixel: [u32; 2], seed: u32) -> u32 {
+pub(super) fn pixel_rank(pixel: [u32; 2], seed: u32) -> u32 {
     let [x, y] = pixel.map(|coordinate| {
         let pairs = (coordinate & 15 | (coordinate & 15) << 2) & 0x33;
         (pairs | pairs << 1) & 0x55

@@ -7,6 +7,7 @@
 mod angle;
 mod blue_noise;
 mod error;
+mod frame;
 pub(crate) mod golden;
 mod grid;
 pub(crate) mod hash;
@@ -23,6 +24,7 @@ mod vdc;
 pub use angle::Angle;
 pub use error::SamplerError;
 pub(crate) use error::check_count;
+pub use frame::frame_point;
 pub use hash::{combine, hash, pixel_seed, unit_float};
 pub use kind::{MAX_COUNT, Sampler};
 pub use lattice::Lattice;
@@ -54,6 +56,7 @@ pub const WGSL: &str = shaders!(
     "golden",
     "kind",
     "blue_noise",
+    "frame",
     "triangle",
     "spherical"
 );

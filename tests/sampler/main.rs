@@ -5,6 +5,7 @@
 #[cfg(unix)]
 #[path = "../common/chromium.rs"]
 mod chromium;
+mod frames;
 mod geometry;
 mod literal;
 mod point_pass;

@@ -26,6 +26,7 @@ pub enum Call {
     Point { sampler: Sampler, index: u32, count: u32, seed: u32 },
     SquarePoint { sampler: Sampler, index: u32, count: u32, seed: u32 },
     PixelPoint { sampler: Sampler, pixel: [u32; 2], index: u32, count: u32, seed: u32 },
+    FramePoint { pixel: [u32; 2], frame: u32, seed: u32 },
     LatticeWalk { target: u32, angle: Angle, seed: Option<u32>, exact: bool },
     Hashes { pixel: [u32; 2], seed: u32 },
     Scrambles { value: u32, count: u32, seed: u32 },
@@ -64,6 +65,7 @@ impl Call {
             Self::NormalAndPdfSolidAngle(weights, corners) => {
                 (&[11], &[weights, corners.as_flattened()])
             }
+            &Self::FramePoint { pixel: [x, y], frame, seed } => (&[13, x, y, frame, seed], &[]),
             &Self::PixelPoint { sampler, pixel: [x, y], index, count, seed } => {
                 (&[12, sampler.id(), index, count, seed, x, y], &[])
             }
@@ -90,6 +92,9 @@ impl Call {
             }
             Self::PixelPoint { sampler, pixel, index, count, seed } => {
                 cast([sampler.pixel_point(pixel, index, count, seed), [0.0; 2]])
+            }
+            Self::FramePoint { pixel, frame, seed } => {
+                cast([sampler::frame_point(pixel, frame, seed), [0.0; 2]])
             }
             Self::LatticeWalk { target, angle, seed, exact } => {
                 let lattice = Lattice::new(target).unwrap().rotated(angle).exact(exact);

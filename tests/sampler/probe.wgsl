@@ -71,6 +71,7 @@ fn probe(@builtin(global_invocation_id) id: vec3<u32>) {
             let point = triqmc_triangle_point(floats(i, 0u), floats(i, 3u), floats(i, 6u), floats(i, 9u));
             result = bits(point.normal, triqmc_triangle_pdf_solid_angle(point, vec3(0.0)));
         }
+        case 13u: { result = bits(vec3(triqmc_frame_point(n.xy, n.z, n.w), 0.0), 0.0); }
         default: {
             let pixel = vec2(calls[i].words[4], calls[i].words[5]);
             result = bits(vec3(triqmc_pixel_point(n.x, pixel, n.y, n.z, n.w), 0.0), 0.0);

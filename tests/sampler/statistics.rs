@@ -16,7 +16,7 @@ fn deviations(tallies: &[u32]) -> f64 {
 }
 
 /// Whether values in `0..cells` pass for uniform. Uniform ones fail once in 300,000 times.
-fn is_uniform(cells: usize, values: impl Iterator<Item = usize>) -> bool {
+pub fn is_uniform(cells: usize, values: impl Iterator<Item = usize>) -> bool {
     let mut tallies = vec![0; cells];
     values.for_each(|value| tallies[value] += 1);
     deviations(&tallies) < 4.5

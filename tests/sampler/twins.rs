@@ -49,6 +49,7 @@ pub fn every_function(cases: u32) -> Vec<Call> {
             Call::Vdc(value),
             Call::VdcFromUnit(unit_float(value)),
             Call::Hashes { pixel: [value, random(2)], seed },
+            Call::FramePoint { pixel: [random(9) >> 16, random(10) >> 16], frame: value, seed },
             Call::Scrambles { value, count: (random(2) >> (case % 32)).max(1), seed },
             Call::Inverses(vdc(value)),
             Call::Spherical { index: value, seed, corners },
