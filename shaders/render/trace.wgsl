@@ -19,16 +19,28 @@ var<private> rays: array<Ray, PACKET>;
 // After `trace`, the triangle at each ray's reach.
 var<private> hits: array<u32, PACKET>;
 var<private> inverse_directions: array<vec3<f32>, PACKET>;
-// The lengths of each ray's origin and direction, and the most that it slides for a unit of height.
-var<private> ray_lengths: array<vec3<f32>, PACKET>;
+var<private> roundings: array<RayRounding, PACKET>;
 
 // How far a computed point of a ray may be from the true one, relative to the lengths of the origin
 // and of the way from there.
 const RAY_ROUNDING = 3e-7;
 // Bounds the tolerance of a ray that runs along a plane, or it would hit at any distance.
 const LEAST_COSINE = 1e-4;
-// How many such tolerances a light may be behind another face, and still be seen.
+// How many such errors a light may be behind another face, and still be seen.
 const LIGHT_LEAD = 4.0;
+
+// A ray's point at `t` may be off by `at_origin + t * per_step`.
+struct RayRounding {
+    at_origin: f32,
+    per_step: f32,
+    // The most that `t` is taken to change for a unit of height above a plane.
+    most_per_height: f32,
+}
+
+// `min` by the bits, which spares it the handling of NaN. Of two negative numbers it gives either.
+fn least(a: f32, b: f32) -> f32 {
+    return bitcast<f32>(min(bitcast<i32>(a), bitcast<i32>(b)));
+}
 
 // Three affine functions of position: the height above the plane, and the barycentric weights of
 // the second and the third corner.
@@ -70,22 +82,24 @@ fn steepness(triangle: Triangle) -> vec3<f32> {
 // The test is conservative: it accepts any ray that rounding could have moved off the triangle. So
 // no ray slips between two faces, from however far, and whether or not they share their corners.
 //
-// A `lead` brings the triangle nearer by that many tolerances, to win a tie. It fades towards the
-// edges, so that a light does not show through a wall that it only touches.
-fn intersect(triangle: Triangle, lead: f32, ray: Ray, lengths: vec3<f32>) -> f32 {
+// If it `leads`, the triangle counts as a little nearer, to win a tie. That fades towards the edges,
+// so that a light does not show through a wall that it only touches.
+fn intersect(triangle: Triangle, leads: bool, ray: Ray, rounding: RayRounding) -> f32 {
     let per_height = 1.0 / dot(triangle.plane.xyz, ray.direction);
     let t = -affine(triangle.plane, ray.origin) * per_height;
     let weights = corner_weights(triangle, ray.origin + t * ray.direction);
 
-    // The point may be off by this much in any direction, and an error in height slides it along the ray.
-    let error = RAY_ROUNDING * (lengths.x + t * lengths.y);
-    let slide = error * min(abs(per_height), lengths.z);
+    // The point may be off in any direction, and an error in its height slides it along the ray.
+    let error = rounding.at_origin + t * rounding.per_step;
+    let slide = least(abs(per_height), rounding.most_per_height);
     let rates = vec2(dot(triangle.second.xyz, ray.direction), dot(triangle.third.xyz, ray.direction));
-    let margins = error * steepness(triangle) + slide * abs(vec3(rates.x + rates.y, rates));
+    let steep = steepness(triangle);
+    let widened = weights + error * (steep + slide * abs(vec3(rates.x + rates.y, rates)));
+    let inside = least(widened.x, least(widened.y, widened.z));
 
-    let from_edges = (weights - margins) * (1.0 / steepness(triangle));
-    let nearer = min(min(from_edges.x, from_edges.y), min(from_edges.z, lead * slide));
-    return select(FAR, select(t, max(t - nearer, 0.0), lead > 0.0), all(weights >= -margins) & (t > 0.0));
+    // Three errors make up for the widening, and for the rounding of the wall's distance.
+    let lead = least(inside * (1.0 / largest(steep)), (3.0 + LIGHT_LEAD) * error * slide) - 3.0 * error * slide;
+    return select(FAR, select(t, t - lead, leads), (inside >= 0.0) & (t > 0.0));
 }
 
 // The slab test, with distances compared as integers, which spares min and max their handling of
@@ -108,9 +122,9 @@ fn any_ray_enters(box_min: vec3<f32>, box_max: vec3<f32>) -> bool {
 fn test_triangle(index: u32, shadows: bool) {
     let triangle = load_triangle(index);
     // A lamp that is flush with a ceiling is seen, whichever comes first.
-    let lead = select(0.0, LIGHT_LEAD, !shadows && is_light(triangle));
+    let leads = !shadows && is_light(triangle);
     for (var k = 0u; k < PACKET; k++) {
-        let t = intersect(triangle, lead, rays[k], ray_lengths[k]);
+        let t = intersect(triangle, leads, rays[k], roundings[k]);
         let closer = t < rays[k].reach;
         rays[k].reach = select(rays[k].reach, select(t, NO_RAY.reach, shadows), closer);
         hits[k] = select(hits[k], index, closer & !shadows);
@@ -122,7 +136,7 @@ fn begin_traversal() {
         let direction = rays[k].direction;
         inverse_directions[k] = 1.0 / select(direction, vec3(1e-20), abs(direction) < vec3(1e-20));
         let speed = length(direction);
-        ray_lengths[k] = vec3(length(rays[k].origin), speed, 1.0 / (LEAST_COSINE * speed));
+        roundings[k] = RayRounding(RAY_ROUNDING * length(rays[k].origin), RAY_ROUNDING * speed, 1.0 / (LEAST_COSINE * speed));
     }
 }
 

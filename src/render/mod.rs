@@ -38,7 +38,9 @@ use crate::scene::{Camera, Scene};
 /// A scene, prepared for any number of renders on one device. Clones share it.
 #[derive(Clone)]
 pub struct Renderer {
-    origin: glam::DVec3,
+    scene: Arc<Scene>,
+    /// The furthest corner's distance from the scene's origin.
+    radius: f64,
     device: Device,
 }
 
@@ -52,15 +54,22 @@ impl Renderer {
     /// Builds the scene's BVH and uploads it.
     pub fn gpu(gpu: &Gpu, scene: impl Into<Arc<Scene>>) -> Result<Self, RenderError> {
         let scene = scene.into();
-        let origin = scene.origin;
-        Ok(Self { origin, device: Device::Gpu(Arc::new(gpu::GpuScene::new(gpu, scene)?)) })
+        let device = Device::Gpu(Arc::new(gpu::GpuScene::new(gpu, Arc::clone(&scene))?));
+        Ok(Self::new(scene, device))
     }
 
     /// The reference renderer. It converges to the GPU's image with the same samplers, but chooses
     /// lights by power and points by area, so it is noisier.
     pub fn cpu(scene: impl Into<Arc<Scene>>) -> Self {
         let scene = scene.into();
-        Self { origin: scene.origin, device: Device::Cpu(Arc::new(cpu::CpuScene::new(scene))) }
+        let device = Device::Cpu(Arc::new(cpu::CpuScene::new(Arc::clone(&scene))));
+        Self::new(scene, device)
+    }
+
+    fn new(scene: Arc<Scene>, device: Device) -> Self {
+        let corners = scene.triangles.iter().flat_map(|triangle| triangle.corners);
+        let radius = corners.map(|corner| corner.length()).fold(0.0, f32::max).into();
+        Self { scene, radius, device }
     }
 
     /// The adapter's name, or `CPU`.
@@ -78,12 +87,24 @@ impl Renderer {
     pub fn start(&self, camera: &Camera, options: &RenderOptions) -> Result<Render, RenderError> {
         options.validate()?;
         let [width, height] = options.size.map(f64::from);
-        let rays = camera.rays(self.origin, width / height)?;
+        let rays = self.brought_near(camera)?.rays(self.scene.origin, width / height)?;
         let film: Box<dyn progress::Film> = match &self.device {
             Device::Cpu(scene) => Box::new(cpu::CpuFilm::new(Arc::clone(scene), rays, options)),
             Device::Gpu(scene) => Box::new(gpu::GpuFilm::new(scene, rays, options)?),
         };
         Ok(Render::new(film, options))
+    }
+
+    /// The same view, with rays that start near the scene: rounding grows with their length.
+    fn brought_near(&self, camera: &Camera) -> Result<Camera, RenderError> {
+        camera.validate()?;
+        let [eye, look_at] = [camera.eye, camera.look_at].map(glam::DVec3::from);
+        let empty = (self.scene.origin - eye).dot((look_at - eye).normalize()) - 2.0 * self.radius;
+        let mut camera = *camera;
+        if camera.clip[0] < empty && empty < camera.clip[1].min(1e15) {
+            camera.clip[0] = empty;
+        }
+        Ok(camera)
     }
 
     /// Renders a whole image.

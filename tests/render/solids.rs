@@ -85,6 +85,16 @@ fn a_closed_mesh_hides_its_lamp_from_any_distance() {
 }
 
 #[test]
+fn a_lamp_keeps_its_size_from_afar() {
+    let mut stage = Stage::new();
+    stage.material(LAMP).face(&square(DVec3::ZERO, askew() * X, askew() * Y));
+    for renderer in stage.on_both() {
+        let image = renderer.render(&telescope(askew() * (1e5 * Z)), &options(32, 64)).unwrap();
+        assert_close(mean(&image), DVec3::splat(10.0 * 4.0 / 9.0), 1e-3, renderer.device_name());
+    }
+}
+
+#[test]
 fn a_sheet_in_front_of_a_lamp_lets_no_light_through() {
     for gap in [1e-4, 0.5] {
         let mut stage = Stage::new();
