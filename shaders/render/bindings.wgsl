@@ -50,7 +50,7 @@ var<private> job: Job;
 @group(1) @binding(3) var materials: texture_storage_2d<rgba32uint, read>;
 
 fn table_position(index: u32) -> vec2<u32> {
-    return vec2(index & 8191u, index >> 13u);
+    return vec2(index % TABLE_ROW, index / TABLE_ROW);
 }
 
 fn node_entry(node: u32, part: u32) -> vec4<u32> {

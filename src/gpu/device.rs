@@ -1,6 +1,7 @@
 //! Opening a device, noticing when it fails, and reading buffers back.
 
-use std::sync::{Arc, OnceLock, mpsc};
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError, mpsc};
 
 use bytemuck::Pod;
 
@@ -42,8 +43,17 @@ pub enum GpuError {
 pub struct Gpu {
     device: wgpu::Device,
     queue: wgpu::Queue,
-    /// The first failure. Later ones are usually its consequences.
-    failure: Arc<OnceLock<GpuError>>,
+    failure: Failure,
+}
+
+/// A device's first failure. Later ones are usually its consequences.
+#[derive(Clone, Debug, Default)]
+struct Failure(Arc<Mutex<Option<GpuError>>>);
+
+impl Failure {
+    fn lock(&self) -> MutexGuard<'_, Option<GpuError>> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
 }
 
 impl Gpu {
@@ -64,17 +74,18 @@ impl Gpu {
 
     /// Wraps the caller's device, and takes over its uncaptured-error and device-lost callbacks.
     pub fn from_device(device: wgpu::Device, queue: wgpu::Queue) -> Self {
-        let failure = Arc::new(OnceLock::new());
-        let on_error = Arc::clone(&failure);
+        let failure = Failure::default();
+        let on_error = failure.clone();
         device.on_uncaptured_error(Arc::new(move |error| {
-            on_error.get_or_init(|| match error {
+            on_error.lock().get_or_insert_with(|| match error {
                 wgpu::Error::OutOfMemory { .. } => GpuError::OutOfMemory,
                 other => GpuError::Refused(other.to_string()),
             });
         }));
-        let on_loss = Arc::clone(&failure);
+        let on_loss = failure.clone();
         device.set_device_lost_callback(move |reason, message| {
-            on_loss.get_or_init(|| GpuError::Lost(format!("{reason:?} {message}").trim().into()));
+            let cause = if message.is_empty() { format!("{reason:?}") } else { message };
+            on_loss.lock().get_or_insert(GpuError::Lost(cause));
         });
         Self { device, queue, failure }
     }
@@ -96,16 +107,25 @@ impl Gpu {
         format!("{} ({}{software})", info.name, info.backend)
     }
 
-    /// Waits for all submitted work, and reports any failure since the device was opened.
+    /// Waits for all submitted work, and reports any failure, as [`check`](Self::check) does.
+    ///
+    /// wgpu panics if the device is lost meanwhile. That panic is caught, but the process's panic
+    /// hook still sees it.
     pub fn finish(&self) -> Result<(), GpuError> {
-        let polled = self.device.poll(wgpu::PollType::wait_indefinitely());
         self.check()?;
+        let poll = || self.device.poll(wgpu::PollType::wait_indefinitely());
+        let polled = catch_unwind(AssertUnwindSafe(poll));
+        self.check()?;
+        let polled = polled.unwrap_or_else(|panic| resume_unwind(panic));
         polled.map(drop).map_err(|error| GpuError::Lost(error.to_string()))
     }
 
-    /// Reports any failure so far, without waiting.
-    pub(crate) fn check(&self) -> Result<(), GpuError> {
-        self.failure.get().cloned().map_or(Ok(()), Err)
+    /// Reports any failure since the device was opened, without waiting. A lack of memory is
+    /// reported only once, since smaller work may still succeed.
+    pub fn check(&self) -> Result<(), GpuError> {
+        let mut failure = self.failure.lock();
+        let passing = failure.take_if(|error| matches!(error, GpuError::OutOfMemory));
+        passing.or_else(|| failure.clone()).map_or(Ok(()), Err)
     }
 
     /// Waits for all submitted work, and copies a buffer with `COPY_SRC` usage to the host.

@@ -7,8 +7,6 @@ use bytemuck::Pod;
 
 use super::GpuError;
 
-/// Entries a row. Shaders split an index with `vec2(index & 8191u, index >> 13u)`.
-const ROW: usize = 8192;
 pub(crate) const ENTRY_BYTES: usize = 16;
 
 const FORMAT: wgpu::TextureFormat = wgpu::TextureFormat::Rgba32Uint;
@@ -30,10 +28,11 @@ pub(crate) fn upload<T: Pod>(
     const { assert!(size_of::<T>().is_multiple_of(ENTRY_BYTES)) };
     let needed = size_of_val(records.as_slice());
     let entries = (needed / ENTRY_BYTES).max(1);
-    let (width, height) = (entries.min(ROW), entries.div_ceil(ROW));
+    let row = row_length(device);
+    let (width, height) = (entries.min(row), entries.div_ceil(row));
     let side = device.limits().max_texture_dimension_2d as usize;
-    if width.max(height) > side {
-        let limit = if side < ROW { side } else { side * ROW } * ENTRY_BYTES;
+    if height > side {
+        let limit = side * row * ENTRY_BYTES;
         return Err(GpuError::TooLarge { what, needed: needed as u64, limit: limit as u64 });
     }
     let extent = |width: usize, height: usize| wgpu::Extent3d {
@@ -59,8 +58,9 @@ pub(crate) fn upload<T: Pod>(
     Ok(texture.create_view(&Default::default()))
 }
 
-pub(crate) fn row_length(_: &wgpu::Device) -> usize {
-    ROW
+/// The entries in a row: a power of two, so that a shader splits an index with a mask and a shift.
+pub(crate) fn row_length(device: &wgpu::Device) -> usize {
+    1 << device.limits().max_texture_dimension_2d.clamp(1, 8192).ilog2()
 }
 
 /// Fills a rectangle of this `width` from its first column and row.

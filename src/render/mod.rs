@@ -20,6 +20,7 @@ mod gpu;
 mod image;
 mod openexr;
 mod options;
+mod pace;
 mod pass;
 mod progress;
 mod schedule;

@@ -4,13 +4,12 @@ use std::time::Instant;
 
 use glam::{DVec4, Vec4};
 
-use super::schedule::{Schedule, Slice};
+use super::schedule::{Grain, Schedule, Slice};
 use super::{Image, RenderError, RenderOptions};
 
 /// The pixels of one pass on one device, and the means to add samples to them.
 pub(super) trait Film: Send {
-    /// How many samples of a pixel are best taken together.
-    fn packet(&self) -> u32;
+    fn grain(&self) -> Grain;
 
     /// Returns the number of shadow rays traced.
     fn expose(&mut self, slice: &Slice) -> Result<u64, RenderError>;
@@ -39,11 +38,11 @@ impl Render {
     pub const PASS_SAMPLES: u32 = 16_384;
 
     pub(super) fn new(film: Box<dyn Film>, options: &RenderOptions) -> Self {
-        let schedule = Schedule::new(options, film.packet());
+        let schedule = Schedule::new(options, film.grain());
         Self { film, size: options.size, schedule, earlier_passes: Vec::new(), shadow_rays: 0 }
     }
 
-    /// Works for a few tens of milliseconds, unless the render is done.
+    /// Works for about 40 ms, or for up to 200 where the device needs that to be kept busy.
     pub fn step(&mut self) -> Result<(), RenderError> {
         if self.is_done() {
             return Ok(());

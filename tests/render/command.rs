@@ -9,9 +9,10 @@ use triqmc::render::Image;
 use crate::closed_forms::triangle_over_floor;
 use crate::stage::{Stage, assert_close, mean};
 
-const LOOKING_DOWN: &str = "--eye 0,0.01,0 --look-at=0,0,0 --up 0,0,-1 --ortho 0.0001 --bounces 0";
+pub const LOOKING_DOWN: &str =
+    "--eye 0,0.01,0 --look-at=0,0,0 --up 0,0,-1 --ortho 0.0001 --bounces 0";
 
-fn triqmc(stage: &Stage, arguments: &str) -> Command {
+pub fn triqmc(stage: &Stage, arguments: &str) -> Command {
     stage.save();
     let mut command = Command::new(env!("CARGO_BIN_EXE_triqmc"));
     command.args(arguments.split_whitespace()).current_dir(stage.folder.path());
@@ -24,7 +25,7 @@ fn without_adapter(mut command: Command) -> Command {
 }
 
 #[track_caller]
-fn expect(mut command: Command, status: i32, on_stderr: &str) -> Output {
+pub fn expect(mut command: Command, status: i32, on_stderr: &str) -> Output {
     let output = command.output().unwrap();
     let stderr = String::from_utf8_lossy(&output.stderr);
     assert!(
@@ -34,7 +35,7 @@ fn expect(mut command: Command, status: i32, on_stderr: &str) -> Output {
     output
 }
 
-fn read_exr(stage: &Stage) -> Image {
+pub fn read_exr(stage: &Stage) -> Image {
     Image::from_exr(&fs::read(stage.path("out.exr")).unwrap()).unwrap()
 }
 

@@ -3,6 +3,11 @@
 mod agreement;
 mod closed_forms;
 mod command;
+#[cfg(target_os = "linux")]
+#[path = "../common/driver.rs"]
+mod driver;
+#[cfg(target_os = "linux")]
+mod faults;
 #[path = "../common/lambert.rs"]
 mod lambert;
 mod noise;

@@ -5,6 +5,9 @@ mod chromium;
 mod compare;
 #[cfg(feature = "viewer")]
 mod desktop;
+#[cfg(feature = "viewer")]
+#[path = "../common/driver.rs"]
+mod driver;
 mod page;
 #[cfg(feature = "viewer")]
 mod viewer;

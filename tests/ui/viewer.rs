@@ -138,6 +138,29 @@ fn the_error_view_tells_samplers_apart_and_a_bad_file_leaves_the_scene_up() {
 }
 
 #[test]
+fn a_lack_of_memory_leads_to_the_cpu_and_a_lost_device_to_a_message() {
+    let desk = Desk::new();
+    let open = |call: &str, fault| {
+        let mut viewer = desk.command(&format!("view {call} --size 64x64"));
+        super::driver::use_faulty_driver(&mut viewer, &desk.path(""), fault);
+        Window::start(&desk, viewer)
+    };
+    // The window's own textures are smaller than this scene's triangle table.
+    let faces = (1..=150_000).map(|n| format!("v {n} -1 0\nv {n} -2 0\nv {n} -1 1\nf -3 -2 -1\n"));
+    let text = fs::read_to_string(desk.path("lamp.obj")).unwrap() + &String::from_iter(faces);
+    fs::write(desk.path("large.obj"), text).unwrap();
+    let window = open(&format!("large.obj {CAMERA} --spp 1"), ("MOST_TEXELS", 550_000));
+    window.wait_for_title("(Done)");
+    assert!(window.lines("stderr").iter().any(|line| line.contains("on the CPU")));
+    assert!(window.close().success());
+
+    let window = open("lamp.obj --spp 16384", ("LOST_AFTER", 20));
+    assert_eq!(window.wait_for_exit().code(), Some(1));
+    let stderr = window.lines("stderr").join("\n");
+    assert!(stderr.contains("device was lost") && !stderr.contains("panicked"), "{stderr}");
+}
+
+#[test]
 fn with_no_display_it_points_to_render() {
     let stderr = Desk::new().assert_refuses("view", 1, "no display");
     assert!(stderr.contains("triqmc render"));

@@ -38,6 +38,10 @@ pub struct Window<'a> {
 
 impl<'a> Window<'a> {
     pub fn open(desk: &'a Desk, call: &str) -> Self {
+        Self::start(desk, desk.command(call))
+    }
+
+    pub fn start(desk: &'a Desk, mut viewer: Command) -> Self {
         let server = Command::new("Xvfb")
             .args("-displayfd 1 -nolisten tcp -noreset -screen 0 800x600x24".split(' '))
             .stdout(Stdio::piped())
@@ -46,8 +50,7 @@ impl<'a> Window<'a> {
         let mut server = Process(server.expect("this test needs Xvfb"));
         let number = BufReader::new(server.0.stdout.take().unwrap()).lines().next();
         let display = format!(":{}", number.expect("Xvfb did not start").unwrap());
-        let viewer = desk
-            .command(call)
+        let viewer = viewer
             .env("DISPLAY", &display)
             .env("WINIT_X11_SCALE_FACTOR", "1")
             .stdout(fs::File::create(desk.path("stdout")).unwrap())
@@ -84,6 +87,10 @@ impl<'a> Window<'a> {
 
     pub fn close(self) -> ExitStatus {
         desktop::close(&self.display, self.id.parse().unwrap()).unwrap();
+        self.wait_for_exit()
+    }
+
+    pub fn wait_for_exit(&self) -> ExitStatus {
         self.viewer.borrow_mut().0.wait().unwrap()
     }
 

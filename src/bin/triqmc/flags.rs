@@ -5,6 +5,7 @@ use std::sync::Arc;
 use clap::ValueEnum;
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use triqmc::gpu::{Gpu, GpuError};
+use triqmc::lights::LightError;
 use triqmc::render::{RenderError, RenderOptions, Renderer, Strategy};
 use triqmc::sampler::Sampler;
 use triqmc::scene::Scene;
@@ -94,7 +95,7 @@ impl RendererArgs {
 
     /// Call this before loading the scene, so that a missing adapter is reported at once.
     pub fn open_device(&self) -> Result<OpenDevice> {
-        self.device.open(Gpu::new)
+        self.device.open(|| Gpu::new().inspect(exit_if_lost))
     }
 }
 
@@ -119,25 +120,47 @@ pub struct OpenDevice {
 }
 
 impl OpenDevice {
-    pub fn renderer(&self, scene: impl Into<Arc<Scene>>) -> Result<Renderer> {
+    /// Does `work` with a renderer of the scene. `auto` does it again on the CPU if the scene is
+    /// beyond the adapter, but not if the adapter has failed.
+    pub fn with_renderer<T>(
+        &self,
+        scene: impl Into<Arc<Scene>>,
+        work: impl Fn(Renderer) -> Result<T>,
+    ) -> Result<T> {
         let scene = scene.into();
-        match self.gpu.as_ref().map(|gpu| Renderer::gpu(gpu, Arc::clone(&scene))) {
-            None => Ok(Renderer::cpu(scene)),
-            Some(Err(error)) if self.falls_back_on(&error) => Ok(Renderer::cpu(scene)),
-            Some(renderer) => Ok(renderer?),
+        if let Some(gpu) = &self.gpu {
+            match Renderer::gpu(gpu, Arc::clone(&scene)).map_err(Into::into).and_then(&work) {
+                Err(failure)
+                    if self.may_fall_back && failure.downcast_ref().is_some_and(is_limit) =>
+                {
+                    warn_of_fallback(&failure);
+                }
+                result => return result,
+            }
         }
+        work(Renderer::cpu(scene))
     }
+}
 
-    /// Whether to go on with the CPU after this error, and if so says why. `auto` does so for a
-    /// scene that is beyond the adapter, and not for an adapter that has failed.
-    pub fn falls_back_on(&self, error: &RenderError) -> bool {
-        let is_limit =
-            matches!(error, RenderError::CutShort | RenderError::Gpu(GpuError::TooLarge { .. }));
-        if is_limit && self.may_fall_back {
-            warn_of_fallback(error);
+fn is_limit(error: &RenderError) -> bool {
+    match error {
+        RenderError::Gpu(error) | RenderError::Lights(LightError::Gpu(error)) => {
+            matches!(error, GpuError::TooLarge { .. } | GpuError::OutOfMemory)
         }
-        is_limit && self.may_fall_back
+        error => matches!(error, RenderError::CutShort),
     }
+}
+
+/// wgpu and egui panic in several places once a device is lost. This makes that a plain failure.
+pub fn exit_if_lost(gpu: &Gpu) {
+    let (gpu, usual_hook) = (gpu.clone(), std::panic::take_hook());
+    std::panic::set_hook(Box::new(move |panic| {
+        if let Err(lost @ GpuError::Lost(_)) = gpu.check() {
+            eprintln!("error: {lost}");
+            std::process::exit(1);
+        }
+        usual_hook(panic);
+    }));
 }
 
 fn warn_of_fallback(error: &impl std::fmt::Display) {

@@ -1,12 +1,12 @@
 //! `triqmc render`: one image of a scene.
 
 use std::path::PathBuf;
-use std::sync::Arc;
+use std::sync::Once;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Instant;
 
 use indicatif::{ProgressBar, ProgressStyle};
-use triqmc::render::{Image, Render, RenderError, RenderOptions, Renderer};
+use triqmc::render::{Image, Render, RenderError, RenderOptions};
 use triqmc::sampler::Sampler;
 
 use crate::flags::{RendererArgs, parse_exposure, parse_size, sampler_parser};
@@ -53,18 +53,12 @@ pub fn run(args: Args) -> Result<()> {
     let LoadedScene { scene, camera, name } =
         args.scene.load(f64::from(width) / f64::from(height))?;
 
-    let scene = Arc::new(scene);
-    let renderer = device.renderer(Arc::clone(&scene))?;
-    catch_interrupts()?;
-    let render_on = |renderer: Renderer| {
-        let triangles = scene.triangle_count();
+    let (triangles, catching) = (scene.triangle_count(), Once::new());
+    let (render, seconds) = device.with_renderer(scene, |renderer| {
+        catching.call_once(catch_interrupts);
         eprintln!("Rendering {name}, {triangles} triangles, on {}", renderer.device_name());
-        refine_until_interrupted(renderer.start(&camera, &options)?)
-    };
-    let (render, seconds) = match render_on(renderer) {
-        Err(error) if device.falls_back_on(&error) => render_on(Renderer::cpu(Arc::clone(&scene))),
-        result => result,
-    }?;
+        Ok(refine_until_interrupted(renderer.start(&camera, &options)?)?)
+    })?;
     REFINING.store(false, Ordering::Relaxed);
 
     let image = render.image()?;
@@ -106,12 +100,15 @@ static REFINING: AtomicBool = AtomicBool::new(true);
 
 /// A first Ctrl-C stops the render as soon as every pixel has a sample. A second one quits at once,
 /// unless the image is already being written.
-fn catch_interrupts() -> Result<()> {
-    Ok(ctrlc::set_handler(|| {
+fn catch_interrupts() {
+    let caught = ctrlc::set_handler(|| {
         if INTERRUPTED.swap(true, Ordering::Relaxed) && REFINING.load(Ordering::Relaxed) {
             std::process::exit(130);
         }
-    })?)
+    });
+    if let Err(error) = caught {
+        eprintln!("warning: Ctrl-C will not save the image so far: {error}");
+    }
 }
 
 /// Returns the render, and the seconds that its samples took.

@@ -30,7 +30,7 @@ impl Check {
 }
 
 pub fn run() -> Result<()> {
-    let gpu = Gpu::new()?;
+    let gpu = Gpu::new().inspect(crate::flags::exit_if_lost)?;
     output::print(|out| {
         writeln!(out, "Adapter: {}\n", gpu.name())?;
         writeln!(out, "{:<36} {:>10} {:>8}  Result", "GPU against CPU", "Difference", "Limit")

@@ -14,7 +14,7 @@ use glam::Vec4;
 use rayon::prelude::*;
 
 use super::progress::Film;
-use super::schedule::{Slice, TILE};
+use super::schedule::{Grain, Slice, TILE};
 use super::{RenderError, RenderOptions};
 use crate::scene::{Bvh, CameraRays, Scene, Tracer};
 use lights::Lights;
@@ -48,8 +48,8 @@ impl CpuFilm {
 }
 
 impl Film for CpuFilm {
-    fn packet(&self) -> u32 {
-        1
+    fn grain(&self) -> Grain {
+        Grain { packet: 1, is_software: true }
     }
 
     fn expose(&mut self, slice: &Slice) -> Result<u64, RenderError> {

@@ -8,7 +8,7 @@ use super::GpuScene;
 use super::pipeline::{Pipeline, bind_group};
 use crate::gpu::Gpu;
 use crate::render::progress::Film;
-use crate::render::schedule::{Band, Slice, TILE};
+use crate::render::schedule::{Band, Grain, Slice, TILE};
 use crate::render::{RenderError, RenderOptions};
 use crate::scene::CameraRays;
 
@@ -132,8 +132,9 @@ impl GpuFilm {
 }
 
 impl Film for GpuFilm {
-    fn packet(&self) -> u32 {
-        self.pipeline.packet
+    fn grain(&self) -> Grain {
+        let is_software = self.gpu.device().adapter_info().device_type == wgpu::DeviceType::Cpu;
+        Grain { packet: self.pipeline.packet, is_software }
     }
 
     /// Dispatches until every pixel reports that it has its samples. So a shader that a driver
@@ -214,9 +215,10 @@ mod tests {
     /// Each member's name and offset, and then the structure's size.
     fn layout_in_wgsl(name: &str) -> Vec<(String, usize)> {
         let bindings = include_str!("../../../shaders/render/bindings.wgsl");
-        let module =
-            naga::front::wgsl::parse_str(&format!("const TRIANGLE_ENTRIES = 4u;{bindings}"))
-                .unwrap();
+        let module = naga::front::wgsl::parse_str(&format!(
+            "const TRIANGLE_ENTRIES = 4u; const TABLE_ROW = 8u;{bindings}"
+        ))
+        .unwrap();
         let (_, found) =
             module.types.iter().find(|(_, ty)| ty.name.as_deref() == Some(name)).unwrap();
         let naga::TypeInner::Struct { members, span } = &found.inner else { panic!("{name}") };

@@ -104,7 +104,7 @@ impl GpuScene {
         };
 
         let packet = self.features.packet(options, device.adapter_info().device_type);
-        let source = self.features.source(options, packet, &lights);
+        let source = self.features.source(options, packet, device, &lights);
         let compute = cache.pipelines.entry(source);
         let compute = compute.or_insert_with_key(|source| self.layouts.compile(device, source));
         let tables = self.tables.iter().map(wgpu::BindingResource::TextureView);

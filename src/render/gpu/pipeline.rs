@@ -71,7 +71,13 @@ impl Features {
         }
     }
 
-    pub fn source(self, options: &RenderOptions, packet: u32, lights: &MeshLights) -> String {
+    pub fn source(
+        self,
+        options: &RenderOptions,
+        packet: u32,
+        device: &wgpu::Device,
+        lights: &MeshLights,
+    ) -> String {
         let switches = [
             ("SMOOTH", self.smooth),
             ("GLOSSY", self.glossy),
@@ -92,6 +98,7 @@ impl Features {
         let numbers = [
             ("SAMPLER", options.sampler.id()),
             ("PACKET", packet),
+            ("TABLE_ROW", table::row_length(device) as u32),
             ("TRIANGLE_ENTRIES", (triangle_bytes / table::ENTRY_BYTES) as u32),
         ];
         let numbers = numbers.map(|(name, value)| format!("const {name} = {value}u;\n")).concat();

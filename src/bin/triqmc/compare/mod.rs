@@ -14,7 +14,6 @@ mod trial;
 mod words;
 
 use std::path::PathBuf;
-use std::sync::Arc;
 
 use triqmc::render::{Image, RenderOptions, Renderer, emission_mask};
 
@@ -133,7 +132,6 @@ pub fn run(mut args: Args) -> Result<()> {
     let folder = Folder::claim(&args.output, args.file_names())?;
 
     let sees_light = emission_mask(&scene, &camera, size)?;
-    let scene = Arc::new(scene);
     let measure = |renderer: Renderer| {
         let flags = camera_flags(&camera, f64::from(size[0]) / f64::from(size[1]));
         let settings = args.settings(name.clone(), &options, flags);
@@ -143,12 +141,7 @@ pub fn run(mut args: Args) -> Result<()> {
         let bench = Bench::new(renderer, camera, options, &settings, reference_spp)?;
         args.measure(bench, settings, given.clone(), &sees_light)
     };
-    let report = match measure(device.renderer(Arc::clone(&scene))?) {
-        Err(failure) if failure.downcast_ref().is_some_and(|error| device.falls_back_on(error)) => {
-            measure(Renderer::cpu(scene))?
-        }
-        report => report?,
-    };
+    let report = device.with_renderer(scene, measure)?;
 
     for warning in &report.results.warnings {
         eprintln!("warning: {warning}");

@@ -11,13 +11,13 @@ use triqmc::sampler::Sampler;
 use triqmc::scene::Camera;
 
 use super::args::Args;
-use super::files::{renderer, scene_among, unused_path};
+use super::files::{open_device, scene_among, unused_path};
 use super::jobs::{DeviceJobs, Job};
 use super::pane::PanePainter;
 use super::stage::{self, Activity, Plan, Stage};
 use super::state::{Controls, Notice, Request, Status};
 use super::{canvas, panel};
-use crate::flags::Device;
+use crate::flags::{Device, exit_if_lost};
 use crate::image_file::ImageFile;
 use crate::scene_args::{LoadedScene, SceneArgs, camera_flags};
 use crate::{Failure, Result, output};
@@ -85,8 +85,10 @@ impl App {
             save_path: args.output.display().to_string(),
         };
         let status = Status { scene: scene.name.clone(), ..Default::default() };
+        let gpu = Gpu::from_device(state.device.clone(), state.queue.clone());
+        exit_if_lost(&gpu);
         Self {
-            gpu: Gpu::from_device(state.device.clone(), state.queue.clone()),
+            gpu,
             device: args.renderer.device,
             can_compute: abilities.contains(wgpu::DownlevelFlags::COMPUTE_SHADERS),
             jobs,
@@ -167,9 +169,12 @@ impl App {
             let upload = move || {
                 let LoadedScene { scene, camera, name } = loaded;
                 let triangles = scene.triangle_count();
-                let renderer = renderer(&gpu, device, can_compute, scene)?;
-                // Some faults of a scene's lights show only here.
-                renderer.start(&camera, &stage::smallest(options))?;
+                let renderer =
+                    open_device(&gpu, device, can_compute)?.with_renderer(scene, |renderer| {
+                        // Some faults of a scene's lights show only here.
+                        renderer.start(&camera, &stage::smallest(options))?;
+                        Ok(renderer)
+                    })?;
                 Ok(Opened { name, triangles, camera, stage: Stage::new(gpu, renderer, jobs) })
             };
             self.uploading = Some(self.jobs.spawn(context, &self.gpu, upload));

@@ -3,16 +3,14 @@
 use std::path::{Path, PathBuf};
 
 use triqmc::gpu::{Gpu, GpuError};
-use triqmc::render::Renderer;
-use triqmc::scene::Scene;
 
 use crate::Result;
-use crate::flags::Device;
+use crate::flags::{Device, OpenDevice};
 
 /// As `--device` says, but on the window's own device.
-pub fn renderer(gpu: &Gpu, device: Device, can_compute: bool, scene: Scene) -> Result<Renderer> {
+pub fn open_device(gpu: &Gpu, device: Device, can_compute: bool) -> Result<OpenDevice> {
     let no_compute = || GpuError::NoAdapter(format!("{} has none", gpu.name()));
-    device.open(|| can_compute.then(|| gpu.clone()).ok_or_else(no_compute))?.renderer(scene)
+    device.open(|| can_compute.then(|| gpu.clone()).ok_or_else(no_compute))
 }
 
 /// A scene is often dropped together with its materials and textures.
