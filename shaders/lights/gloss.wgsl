@@ -46,10 +46,6 @@ fn triqmc_detail_glossy(position: vec3<f32>, normal: vec3<f32>, gloss: TriqmcGlo
     return TriqmcDetailReceiver(position, normal, lobe);
 }
 
-const TUNE_BLUR = 0.25;
-const TUNE_MATTE = 0.0;
-const TUNE_PIECE = 1.0;
-
 // What stands for the receiver's `cosine` when it is glossy: π times the BSDF times the cosine, in
 // the mean over a cluster at `offset` whose angular radius is `size`.
 //
@@ -60,7 +56,7 @@ fn triqmc_detail_lobe_weight(receiver: TriqmcDetailReceiver, offset: vec3<f32>, 
     let sum = lobe.view + offset * inverseSqrt(dot(offset, offset) + 1e-36);
     let half_vector = sum * mat3x3(lobe.across, lobe.along, receiver.normal);
     let squares = half_vector * half_vector;
-    let blur = TUNE_BLUR * size * size;
+    let blur = 0.5 * size * size;
     let length_squared = squares.x + squares.y + squares.z + blur + 1e-6;
     let alphas_squared = min(lobe.alpha_squared + blur * vec2(1.0 / length_squared, 0.25), vec2(1.0));
     // GGX's distribution, times π, with its divisions gathered into one.
@@ -70,7 +66,7 @@ fn triqmc_detail_lobe_weight(receiver: TriqmcDetailReceiver, offset: vec3<f32>, 
     // Smith's masking and shadowing, in Hammon's approximation.
     let hiding = 2.0 * mix(2.0 * cosine * lobe.cosine, cosine + lobe.cosine, sqrt(lobe.alpha_squared));
     let specular = peak * peak * inverseSqrt(product) / hiding;
-    return cosine * (mix(1.0, specular, lobe.share) + TUNE_MATTE);
+    return cosine * mix(1.0, specular, lobe.share);
 }
 
 // A map of offsets from the receiver that stretches its lobe as wide as a matte one, for a light
@@ -81,6 +77,6 @@ fn triqmc_detail_lobe_space(lobe: TriqmcDetailLobe, offset: vec3<f32>) -> mat3x3
     // The map has a second, false lobe straight behind the first.
     let is_ahead = saturate(2.0 * dot(mirror, offset) * inverseSqrt(dot(offset, offset) + 1e-36) + 0.5);
     let widths_squared = min(4.0 * lobe.alpha_squared * vec2(lobe.cosine * lobe.cosine, 1.0), vec2(1.0));
-    let stretch = inverseSqrt(mix(vec2(1.0), widths_squared, TUNE_PIECE * lobe.share * is_ahead) + 1e-3);
+    let stretch = inverseSqrt(mix(vec2(1.0), widths_squared, lobe.share * is_ahead) + 1e-3);
     return transpose(mat3x3(stretch.x * lobe.across, stretch.y * cross(mirror, lobe.across), mirror));
 }

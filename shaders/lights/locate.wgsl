@@ -79,7 +79,7 @@ fn triqmc_detail_find(instance: TriqmcDetailInstance, locator: u32, position: ve
     let st = triqmc_detail_piece_place(own, position);
     // The locator gives a nearby cell for a point that is in none.
     let miss = distance(triqmc_detail_piece_point(own, st), position);
-    let slack = 2.0 * own.margin + 1e-3 * (length(own.side) + own.widths.x + own.widths.y);
+    let slack = 2.0 * own.margin + 1.1e-4 * (length(own.side) + abs(own.widths.y - own.widths.x));
     let is_lit = !TRIQMC_DETAIL_CELLS || own.owner >> 30u != 1u || miss <= slack;
     return TriqmcDetailFound(is_lit, triqmc_detail_placed(own, instance), st, route.y, route.z);
 }

@@ -93,23 +93,30 @@ fn triqmc_detail_axis_across(view: TriqmcDetailView) -> TriqmcDetailAxis {
 
     // In the piece's own axes: x sweeps, y runs along the lines, and z is off the plane.
     let corner = piece.corner * mat3x3(piece.sweep, piece.direction, piece.normal);
-    let shear = dot(piece.side, piece.direction);
-    // The point that is nearest to the receiver on the line that is nearest.
-    let s = clamp(-corner.x / piece.height, range.x, range.y);
-    let width = triqmc_detail_width(piece, s);
-    let t = saturate(-(corner.y + s * shear) / max(width, 1e-30));
-    let nearest = corner + vec3(s * piece.height, s * shear + t * width, 0.0);
-    // The light of the lines peaks where the track of that t passes the receiver. But a track's
-    // slant counts only if the lines are short, or the receiver is beyond their ends.
-    let squares = vec3(nearest.x * nearest.x + nearest.z * nearest.z, nearest.y * nearest.y, width * width) * scale;
-    let shortness = squares.x / (squares.x + 0.25 * squares.z + 1e-30);
-    let slant = sqrt((squares.y + squares.x * shortness) / (squares.y + squares.x + 1e-30));
-    let track = vec2(piece.height, slant * (shear + t * (piece.widths.y - piece.widths.x)));
+    let first_ends = corner.y + vec2(0.0, dot(piece.side, piece.direction));
+    // The light of the lines peaks where the track of one t passes the receiver: the t that is
+    // nearest to it on the line that is nearest.
+    let abreast = -corner.x / piece.height;
+    let s = clamp(abreast, range.x, range.y);
+    let t = saturate(-mix(first_ends.x, first_ends.y, s) / max(triqmc_detail_width(piece, s), 1e-30));
+    let track_ends = first_ends + t * piece.widths;
+    let track = vec2(piece.height, track_ends.y - track_ends.x);
     let stride = length(track);
-    let foot = vec2(dot(nearest.xy, track), nearest.y * track.x - nearest.x * track.y) * (1.0 / stride);
-    let standoff = length(vec2(foot.y, nearest.z));
-    let start = foot.x + (range.x - s) * stride;
-    return TriqmcDetailAxis(range, triqmc_detail_warp(standoff, start, (range.y - range.x) * stride, light));
+    let heading = track * (1.0 / stride);
+    let start = corner.x * heading.x + track_ends.x * heading.y + range.x * stride;
+    let standoff = length(vec2(track_ends.x * heading.x - corner.x * heading.y, corner.z));
+
+    // A slanting track soon leaves the receiver behind. But the lines that reach past it on both
+    // sides stay near, and so the peak is wider where there are many of those.
+    let by_ends = vec4(triqmc_detail_positive_range(-first_ends), triqmc_detail_positive_range(first_ends + piece.widths));
+    let passing = vec2(max(max(by_ends.x, by_ends.z), range.x), min(min(by_ends.y, by_ends.w), range.y));
+    let away = length(vec2(min(max(abreast, passing.x), passing.y) - abreast, corner.z / piece.height));
+    let widening = max(1.5 * saturate((passing.y - passing.x) / (away + 1e-20)) / heading.x, 1.0);
+    var warp = triqmc_detail_warp(widening * standoff, start, (range.y - range.x) * stride, light);
+    // A line that is short or low gives no light, but near the receiver the next one may give much.
+    let evenness = select(0.0, 0.45 * sqrt(max(warp.tangents.y - warp.tangents.x, 0.0)), warp.bends);
+    warp.ramp = mix(warp.ramp, vec2(1.0), evenness);
+    return TriqmcDetailAxis(range, warp);
 }
 
 // Turns the densities of the two warps into one per unit area.

@@ -16,7 +16,9 @@ impl Bounds {
     }
 
     pub fn union(self, other: Self) -> Self {
-        Self { min: self.min.min(other.min), max: self.max.max(other.max) }
+        // `DVec3::min` minds NaN, which there is none of, and building is mostly this.
+        let min = DVec3::select(other.min.cmplt(self.min), other.min, self.min);
+        Self { min, max: DVec3::select(other.max.cmpgt(self.max), other.max, self.max) }
     }
 
     pub fn extent(self) -> DVec3 {

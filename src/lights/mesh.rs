@@ -78,7 +78,9 @@ fn light(patch: &Patch) -> Light {
     let clusters = patch.pieces.iter().map(|piece| Cluster::of(piece, &patch.emission));
     let Cluster { centre, power, .. } = Cluster::around(&Vec::from_iter(clusters));
     let bounds = Bounds::of(patch.pieces.iter().flat_map(|piece| piece.corners()));
-    Light { centre, bounds, power, radiance: patch.emission.radiance, parts: patch.pieces.len() }
+    let (area, parts) = (power / patch.emission.intensity(), patch.pieces.len());
+    let (radiance, colour) = (patch.emission.radiance, patch.colour);
+    Light { centre, bounds, power, area, radiance, colour, parts }
 }
 
 struct Block<'a> {

@@ -1,6 +1,6 @@
 //! Finds the flat convex patches of a mesh, so that one point set can cover each of them whole.
 
-use glam::DVec3;
+use glam::{DVec3, Vec3};
 
 use super::emitter::{Emission, Emitter, Neighbours};
 use super::piece::Piece;
@@ -22,6 +22,8 @@ pub(super) struct Patch {
     /// In sweep order.
     pub pieces: Vec<Piece>,
     pub emission: Emission,
+    /// The radiance, times the mean of its map over the patch if it has one.
+    pub colour: Vec3,
     /// How far the pieces may be from the triangles.
     pub deviation: f64,
     /// What all the triangles have.
@@ -36,6 +38,7 @@ impl Patch {
             is_cell: false,
             pieces: vec![Piece::triangle(emitter.corners())],
             emission: emitter.emission,
+            colour: emitter.emission.radiance,
             deviation: 0.0,
             clearance: emitter.clearance,
         }
@@ -121,6 +124,7 @@ impl Mesh<'_> {
             is_cell: false,
             pieces,
             emission: first.emission,
+            colour: first.emission.radiance,
             deviation: polygon.deviation,
             clearance: emitters()
                 .map(|emitter| emitter.clearance)

@@ -87,7 +87,8 @@ impl Placement {
     pub fn light(&self) -> Option<Light> {
         let (radiance, power) = self.lit;
         let (centre, bounds) = (self.cluster.centre, self.bounds);
-        (power > 0.0).then_some(Light { centre, bounds, power, radiance, parts: 1 })
+        let (area, colour) = (power / radiance.as_dvec3().element_sum(), radiance);
+        (power > 0.0).then_some(Light { centre, bounds, power, area, radiance, colour, parts: 1 })
     }
 
     pub fn entries(&self, [top, turns]: [u32; 2], unit_power: f64) -> [Entry; ENTRIES] {

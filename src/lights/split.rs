@@ -2,22 +2,33 @@
 
 use std::collections::HashMap;
 
-use glam::{DVec3, DVec4, Vec3};
+use glam::{DVec2, DVec3, Vec3};
 
 use super::bounds::Bounds;
 
 const BINS: usize = 16;
 /// The sort key after the three axes of space. No plane can part a lamp from the sky around it.
 const BY_RADIANCE: usize = 3;
+/// The last two are the axes of hue.
+const KEYS: usize = 6;
+/// How much a mix of hues costs beside a cluster's size, and how much of a cluster's cross-section
+/// must be lit for that to count in full.
+const HUE_COST: f64 = 4.0;
+const DENSE: f64 = 0.05;
 /// Halves this far apart, as a share of their extent, are separate lights.
 const GAP: f64 = 0.05;
+/// So are halves whose hues are this far apart, where pure red is 1 from white.
+const HUE_GAP: f64 = 0.3;
 
 /// What the tree keeps whole: a patch of a mesh, or an instance.
 pub(super) struct Light {
     pub centre: DVec3,
     pub bounds: Bounds,
     pub power: f64,
+    pub area: f64,
     pub radiance: Vec3,
+    /// Of any length: the radiance, times its map's mean if it has one.
+    pub colour: Vec3,
     /// How many leaves it makes.
     pub parts: usize,
 }
@@ -26,8 +37,9 @@ pub(super) struct Light {
 pub(super) struct Item {
     pub light: usize,
     pub parts: usize,
-    /// Its centre, and the logarithm of its radiance.
-    keys: DVec4,
+    /// Its centre, the logarithm of its radiance, and its hue.
+    keys: [f64; KEYS],
+    area: f64,
     bin: Bin,
 }
 
@@ -35,18 +47,28 @@ pub(super) struct Item {
 struct Bin {
     bounds: Bounds,
     weight: f64,
+    /// The sum of the weighted hues.
+    hues: DVec2,
 }
 
 impl Bin {
-    const EMPTY: Self = Self { bounds: Bounds::EMPTY, weight: 0.0 };
+    const EMPTY: Self = Self { bounds: Bounds::EMPTY, weight: 0.0, hues: DVec2::ZERO };
 
-    fn union(self, other: Self) -> Self {
-        Self { bounds: self.bounds.union(other.bounds), weight: self.weight + other.weight }
+    fn around(items: &[Item]) -> Self {
+        items.iter().fold(Self::EMPTY, |all, item| all.union(item.bin))
     }
 
-    /// Treating a cluster as one point goes wrong by the square of its size.
-    fn cost(self) -> f64 {
-        self.weight * self.bounds.extent().length_squared()
+    fn union(self, other: Self) -> Self {
+        let (weight, hues) = (self.weight + other.weight, self.hues + other.hues);
+        Self { bounds: self.bounds.union(other.bounds), weight, hues }
+    }
+
+    /// Treating a cluster as one point goes wrong by the square of its size, and treating it as one
+    /// colour by the variance of its hues. The mean square of the hues sums to the same in every
+    /// split, so 1 can stand for it.
+    fn cost(self, hue_cost: f64) -> f64 {
+        let variance = self.weight - self.hues.length_squared() / self.weight.max(1e-300);
+        self.weight * self.bounds.extent().length_squared() + hue_cost * variance
     }
 }
 
@@ -70,59 +92,76 @@ pub(super) fn items(lights: &[Light]) -> Vec<Item> {
     let item = |(index, light): (usize, &Light)| {
         let of_colour = light.power / colour_powers[&colour(light)];
         let weight = light.power / total_power + of_colour * radiance(light) / total_radiance;
-        let (keys, bin) =
-            (light.centre.extend(radiance(light).ln()), Bin { bounds: light.bounds, weight });
-        Item { light: index, parts: light.parts, keys, bin }
+        let (DVec3 { x, y, z }, hue) = (light.centre, hue(light.colour));
+        let keys = [x, y, z, radiance(light).ln(), hue.x, hue.y];
+        let bin = Bin { bounds: light.bounds, weight, hues: weight * hue };
+        Item { light: index, parts: light.parts, keys, area: light.area, bin }
     };
     lights.iter().enumerate().map(item).collect()
 }
 
+/// The shares of red, green and blue, as a point of an even triangle around white.
+fn hue(colour: Vec3) -> DVec2 {
+    let shares = colour.as_dvec3() / colour.as_dvec3().element_sum().max(f64::MIN_POSITIVE);
+    DVec2::new(shares.x - (shares.y + shares.z) / 2.0, (shares.y - shares.z) * 0.75_f64.sqrt())
+}
+
 pub(super) fn bounds(items: &[Item]) -> Bounds {
-    items.iter().fold(Bounds::EMPTY, |all, item| all.union(item.bin.bounds))
+    Bin::around(items).bounds
 }
 
 /// Reorders two or more items. Returns how many make the first half, and the axis of space along
 /// which the halves adjoin, or `None` if they are separate lights.
 pub(super) fn partition(items: &mut [Item], evenly: bool) -> (usize, Option<usize>) {
     let extent = bounds(items).extent();
-    let cheapest = if evenly { None } else { cheapest_split(items) };
+    let cheapest = if evenly { None } else { cheapest_split(items, extent) };
     let (key, count) = cheapest.unwrap_or((extent.max_position(), items.len() / 2));
     items.select_nth_unstable_by(count, |a, b| a.keys[key].total_cmp(&b.keys[key]));
-    let [first, second] = [&items[..count], &items[count..]].map(bounds);
-    let radiances = |half: &[Item]| {
-        let keys = half.iter().map(|item| item.keys[BY_RADIANCE]);
-        keys.fold([f64::INFINITY, f64::NEG_INFINITY], |[low, high], key| {
-            [low.min(key), high.max(key)]
-        })
-    };
-    let [these, those] = [&items[..count], &items[count..]].map(radiances);
-    let alike = these[0] <= those[1] && those[0] <= these[1];
-    let adjoin =
-        alike && key != BY_RADIANCE && second.min[key] - first.max[key] <= GAP * extent[key];
+    let halves = [&items[..count], &items[count..]];
+    let [first, second] = halves.map(Bin::around);
+    let [these, those] = halves.map(|half| key_range(half, BY_RADIANCE));
+    let hue_step = (first.hues / first.weight).distance(second.hues / second.weight);
+    let alike = these[0] <= those[1] && those[0] <= these[1] && hue_step < HUE_GAP;
+    let adjoin = alike
+        && key < BY_RADIANCE
+        && second.bounds.min[key] - first.bounds.max[key] <= GAP * extent[key];
     (count, adjoin.then_some(key))
 }
 
+fn key_range(items: &[Item], key: usize) -> [f64; 2] {
+    let keys = items.iter().map(|item| item.keys[key]);
+    keys.fold([f64::INFINITY, f64::NEG_INFINITY], |[low, high], key| [low.min(key), high.max(key)])
+}
+
 /// The key to sort by and the size of the first half, or `None` if all keys are equal.
-fn cheapest_split(items: &[Item]) -> Option<(usize, usize)> {
-    let keys = || items.iter().map(|item| item.keys);
-    let low = keys().fold(DVec4::INFINITY, DVec4::min);
-    let range = keys().fold(DVec4::NEG_INFINITY, DVec4::max) - low;
+fn cheapest_split(items: &[Item], extent: DVec3) -> Option<(usize, usize)> {
+    // Parting hues gives each its fair share of samples. But among lamps that are far apart a
+    // receiver needs the nearest, whatever its hue.
+    let area: f64 = items.iter().map(|item| item.area).sum();
+    let hue_cost = HUE_COST * extent.length_squared().min(area / DENSE);
     let mut best: Option<(f64, usize, usize)> = None;
-    for key in (0..=BY_RADIANCE).filter(|&key| range[key] > 0.0) {
+    for key in 0..KEYS {
+        let [low, high] = key_range(items, key);
+        if high <= low {
+            continue;
+        }
         let mut bins = [(Bin::EMPTY, 0); BINS];
         for item in items {
-            let position = (item.keys[key] - low[key]) / range[key] * BINS as f64;
+            let position = (item.keys[key] - low) / (high - low) * BINS as f64;
             let (bin, count) = &mut bins[(position as usize).min(BINS - 1)];
             (*bin, *count) = (bin.union(item.bin), *count + 1);
         }
-        let mut from = [Bin::EMPTY; BINS + 1];
-        for index in (0..BINS).rev() {
-            from[index] = from[index + 1].union(bins[index].0);
+        // Most groups are small, and most of their bins empty.
+        let used = || bins.iter().enumerate().filter(|(_, (_, count))| *count > 0);
+        let (mut after, mut costs_after) = (Bin::EMPTY, [0.0; BINS]);
+        for (index, bin) in used().rev() {
+            costs_after[index] = after.cost(hue_cost);
+            after = after.union(bin.0);
         }
         let (mut before, mut count) = (Bin::EMPTY, 0);
-        for (index, bin) in bins[..BINS - 1].iter().enumerate() {
+        for (index, bin) in used().filter(|&(index, _)| index < BINS - 1) {
             (before, count) = (before.union(bin.0), count + bin.1);
-            let cost = before.cost() + from[index + 1].cost();
+            let cost = before.cost(hue_cost) + costs_after[index];
             // The margin lets the first of two equal splits win, whatever the rounding.
             if best.is_none_or(|(least, ..)| cost < least * (1.0 - 1e-4)) {
                 best = Some((cost, key, count));

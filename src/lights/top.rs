@@ -14,7 +14,7 @@ use super::placement::{self, Placement};
 use super::tree::Tree;
 
 /// The tree is built anew when its boxes have grown or shrunk by this much in the mean.
-const MOST_DRIFT: f64 = 0.15;
+const MOST_DRIFT: f64 = 0.1;
 /// Powers are stored as shares of a unit, which is chosen anew when the total is so far from it.
 const POWER_RANGE: f64 = 1e4;
 

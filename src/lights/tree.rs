@@ -194,7 +194,8 @@ mod tests {
             let size = 3f64.powi(n - 25);
             let bounds = Bounds::of([DVec3::X * size, DVec3::new(2.0, 1.0, 0.0) * size]);
             let centre = bounds.min.midpoint(bounds.max);
-            Light { centre, bounds, power: size * size, radiance: Vec3::ONE, parts: 1 }
+            let (area, white) = (size * size, Vec3::ONE);
+            Light { centre, bounds, power: area, area, radiance: white, colour: white, parts: 1 }
         };
         let tree = Tree::new(&Vec::from_iter((0..50).map(step)), true);
         let mut deepest = 0;

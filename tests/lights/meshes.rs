@@ -105,3 +105,20 @@ pub fn all() -> Vec<(&'static str, Mesh)> {
     );
     meshes.into_iter().map(|(name, mesh)| (name, transformed(mesh, tilt))).collect()
 }
+
+/// A seeded transform that turns, shears and stretches, and mirrors for every other seed.
+pub fn random_transform(seed: u32) -> Affine3A {
+    let [before, scale, after, shift] = [0, 1, 2, 3].map(|k| random_point(combine(seed, 9 + k)));
+    let turn = |axis: Vec3| Affine3A::from_quat(Quat::from_scaled_axis(2.0 * axis));
+    let scale = (1.5 * scale).exp2() * if seed.is_multiple_of(2) { 1.0 } else { -1.0 };
+    Affine3A::from_translation(shift) * turn(after) * Affine3A::from_scale(scale) * turn(before)
+}
+
+/// The light of an instance, whose fronts stay on their side under a mirror.
+pub fn placed(mesh: &Mesh, transform: Affine3A) -> Mesh {
+    let mut mesh = transformed(mesh.clone(), transform);
+    if transform.matrix3.determinant() < 0.0 {
+        mesh.iter_mut().for_each(|triangle| triangle.corners.reverse());
+    }
+    mesh
+}

@@ -57,20 +57,8 @@ impl Probe {
 
         let lights =
             MeshLights::new(GPU.device(), GPU.queue(), triangles.to_vec(), options).unwrap();
-        let pipeline = PIPELINES[variant].get_or_init(|| {
-            let source =
-                wgpu::ShaderSource::Wgsl((lights.wgsl(1, 5) + include_str!("probe.wgsl")).into());
-            GPU.device().create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
-                label: None,
-                layout: None,
-                module: &GPU
-                    .device()
-                    .create_shader_module(wgpu::ShaderModuleDescriptor { label: None, source }),
-                entry_point: None,
-                compilation_options: Default::default(),
-                cache: None,
-            })
-        });
+        let source = || lights.wgsl(1, 5) + include_str!("probe.wgsl");
+        let pipeline = PIPELINES[variant].get_or_init(|| compile(source(), "main"));
         Self { lights, pipeline }
     }
 
@@ -84,37 +72,60 @@ impl Probe {
     }
 
     pub fn ask(&self, queries: &[Query]) -> Vec<Answer> {
-        let buffer = |contents| {
-            let usage = wgpu::BufferUsages::STORAGE | wgpu::BufferUsages::COPY_SRC;
-            GPU.device().create_buffer_init(&wgpu::util::BufferInitDescriptor {
-                label: None,
-                contents,
-                usage,
-            })
-        };
-        let blank = vec![Answer::zeroed(); queries.len()];
-        let (input, output) =
-            (buffer(bytemuck::cast_slice(queries)), buffer(bytemuck::cast_slice(&blank)));
-        let entry = |binding, resource| wgpu::BindGroupEntry { binding, resource };
-        let groups = [
-            vec![entry(0, input.as_entire_binding()), entry(1, output.as_entire_binding())],
-            vec![entry(5, self.lights.binding())],
-        ];
-        let mut encoder = GPU.device().create_command_encoder(&Default::default());
-        let mut pass = encoder.begin_compute_pass(&Default::default());
-        pass.set_pipeline(self.pipeline);
-        for (index, entries) in (0..).zip(&groups) {
-            let layout = &self.pipeline.get_bind_group_layout(index);
-            let group = GPU.device().create_bind_group(&wgpu::BindGroupDescriptor {
-                label: None,
-                layout,
-                entries,
-            });
-            pass.set_bind_group(index, &group, &[]);
-        }
-        pass.dispatch_workgroups(queries.len().div_ceil(64) as u32, 1, 1);
-        drop(pass);
-        GPU.queue().submit([encoder.finish()]);
-        GPU.read(&output).unwrap()
+        run(self.pipeline, self.lights.binding(), queries)
     }
+}
+
+pub fn compile(source: String, entry_point: &str) -> wgpu::ComputePipeline {
+    let source = wgpu::ShaderSource::Wgsl(source.into());
+    let module =
+        GPU.device().create_shader_module(wgpu::ShaderModuleDescriptor { label: None, source });
+    GPU.device().create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
+        label: None,
+        layout: None,
+        module: &module,
+        entry_point: Some(entry_point),
+        compilation_options: Default::default(),
+        cache: None,
+    })
+}
+
+pub fn buffer<T: Pod>(values: &[T]) -> wgpu::Buffer {
+    let usage = wgpu::BufferUsages::STORAGE | wgpu::BufferUsages::COPY_SRC;
+    let contents = bytemuck::cast_slice(values);
+    GPU.device().create_buffer_init(&wgpu::util::BufferInitDescriptor {
+        label: None,
+        contents,
+        usage,
+    })
+}
+
+/// One thread for each query. The lights are at binding 5 of group 1.
+pub fn run<Q: Pod, A: Pod>(
+    pipeline: &wgpu::ComputePipeline,
+    lights: wgpu::BindingResource,
+    queries: &[Q],
+) -> Vec<A> {
+    let (input, output) = (buffer(queries), buffer(&vec![A::zeroed(); queries.len()]));
+    let entry = |binding, resource| wgpu::BindGroupEntry { binding, resource };
+    let groups = [
+        vec![entry(0, input.as_entire_binding()), entry(1, output.as_entire_binding())],
+        vec![entry(5, lights)],
+    ];
+    let mut encoder = GPU.device().create_command_encoder(&Default::default());
+    let mut pass = encoder.begin_compute_pass(&Default::default());
+    pass.set_pipeline(pipeline);
+    for (index, entries) in (0..).zip(&groups) {
+        let layout = &pipeline.get_bind_group_layout(index);
+        let group = GPU.device().create_bind_group(&wgpu::BindGroupDescriptor {
+            label: None,
+            layout,
+            entries,
+        });
+        pass.set_bind_group(index, &group, &[]);
+    }
+    pass.dispatch_workgroups(queries.len().div_ceil(64) as u32, 1, 1);
+    drop(pass);
+    GPU.queue().submit([encoder.finish()]);
+    GPU.read(&output).unwrap()
 }

@@ -13,9 +13,9 @@ use crate::lights::convex::Convex;
 use crate::lights::emitter::Emitter;
 
 /// The waste that may stay, as a share of the power.
-const TOLERATED_WASTE: f64 = 0.02;
+const TOLERATED_WASTE: f64 = 0.01;
 /// A cell must save this share of the power to be worth its place in the tree.
-const CELL_PRICE: f64 = 1e-5;
+const CELL_PRICE: f64 = 1e-6;
 
 /// A triangle on the map.
 pub(super) struct Sheet<'a> {
@@ -30,6 +30,8 @@ pub(super) struct Cell {
     pub is_whole: bool,
     /// The factor on the triangle's radiance by which it is chosen.
     pub brightness: f64,
+    /// Of the map.
+    pub mean: DVec3,
     power: f64,
     waste: f64,
     lit: [[f64; 2]; 2],
@@ -112,6 +114,7 @@ impl Cutter<'_> {
             shape,
             is_whole,
             brightness,
+            mean,
             power,
             waste,
             lit,

@@ -56,6 +56,7 @@ pub(super) fn patches(
 fn patch(emitters: &[Emitter], member: usize, cell: &Cell) -> Option<Patch> {
     let (mut patch, emitter) = (Patch::single(emitters, member), &emitters[member]);
     patch.emission.texture_mean = Some((cell.brightness as f32).max(f32::MIN_POSITIVE));
+    patch.colour *= cell.mean.normalize().as_vec3();
     if !cell.is_whole {
         // About the first corner, where f64 has digits to spare even for a speck far out.
         let corners = cell.offsets(emitter);
