@@ -114,7 +114,11 @@ fn every_filter_wrap_and_layout_is_unbiased() {
                 let wrap = [wraps[k], wraps[(k + n) % 3]];
                 let map = Map { wrap, filter, ..Map::new([37, 22], specks) };
                 let ours = mean(&map.estimates(mesh, above(), 32_768));
-                let truth = map.quadrature(mesh, above(), if *name == "endless" { 1_500_000 } else { 200_000 });
+                let truth = map.quadrature(
+                    mesh,
+                    above(),
+                    if *name == "endless" { 1_500_000 } else { 200_000 },
+                );
                 assert!(
                     (ours - truth).abs() <= 0.03 * truth,
                     "{name} {map:?}: {ours}, not {truth}"
