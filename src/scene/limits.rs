@@ -5,7 +5,7 @@ use crate::scene::error::Result;
 
 /// A cap on a count that a file controls. Readers check it before they allocate.
 pub struct Limit {
-    max: u64,
+    pub max: u64,
     what: &'static str,
 }
 
@@ -17,7 +17,8 @@ pub const MATERIALS: Limit = Limit { max: 1_000_000, what: "materials" };
 pub const LIBRARY_WORDS: Limit = Limit { max: 10_000, what: "words in `mtllib` lines" };
 pub const POLYGON_CORNERS: Limit = Limit { max: 10_000, what: "corners in one face" };
 pub const FILE_BYTES: Limit = Limit { max: 1 << 32, what: "bytes in one file" };
-pub const BUFFER_BYTES: Limit = Limit { max: 1 << 32, what: "bytes in all glTF buffers" };
+pub const BUFFER_BYTES: Limit =
+    Limit { max: 1 << 32, what: "bytes in all glTF buffers, unpacked," };
 pub const NODE_DEPTH: Limit = Limit { max: 1024, what: "levels of nodes" };
 pub const INSTANCES: Limit = Limit { max: 2_000_000, what: "nodes and instances" };
 /// Each costs a pass over its mesh.

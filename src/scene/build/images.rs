@@ -93,7 +93,10 @@ fn explain(error: ImageError) -> SceneErrorKind {
     match error {
         ImageError::Limits(error) => SceneErrorKind::Limit(error.to_string()),
         ImageError::Unsupported(_) => {
-            SceneErrorKind::Unsupported("it is not a PNG, JPEG, TGA, BMP or EXR image".into())
+            let webp = if cfg!(feature = "compression") { "WebP, " } else { "" };
+            SceneErrorKind::Unsupported(format!(
+                "it is not a PNG, JPEG, {webp}TGA, BMP, EXR or Radiance HDR image"
+            ))
         }
         error => malformed(error.to_string()),
     }

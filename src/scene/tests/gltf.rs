@@ -9,7 +9,7 @@ use crate::scene::{Projection, Wrap};
 
 /// Four vertices of a unit square that faces +Z, each a position and a slanted normal; then
 /// indices, texture coordinates in bytes, and one sparse index with its value.
-fn buffer() -> Vec<u8> {
+pub fn buffer() -> Vec<u8> {
     let vertices = [[0.0, 0.0], [1.0, 0.0], [0.0, 1.0], [1.0, 1.0]]
         .map(|[x, y]: [f32; 2]| [x, y, 0.0, 0.6, 0.0, 0.8].map(f32::to_le_bytes).concat());
     let indices = [0_u16, 1, 2, 2, 1, 3].map(u16::to_le_bytes).concat();
@@ -56,7 +56,7 @@ const CAMERAS: (&str, &str) = (
 const PRIMITIVE: &str = "/meshes/0/primitives/0";
 
 /// The square's document with each JSON pointer set to a new value.
-fn document(edits: &[(&str, &str)]) -> Value {
+pub fn document(edits: &[(&str, &str)]) -> Value {
     let mut document: Value = deserialize::from_str(SQUARE).unwrap();
     for (pointer, value) in edits {
         let (parent, key) = pointer.rsplit_once('/').unwrap();
@@ -312,8 +312,12 @@ fn what_is_ignored_shares_one_warning() {
 #[test]
 fn faults_are_refused_with_their_cause() {
     for (pointer, value, cause) in [
-        ("/extensionsRequired", r#"["KHR_draco_mesh_compression"]"#, "draco_mesh_compression`"),
-        ("/extensionsRequired", r#"["EXT_meshopt_compression"]"#, "without mesh compression"),
+        ("/extensionsRequired", r#"["KHR_texture_basisu"]"#, "with PNG or JPEG textures"),
+        (
+            "/extensionsRequired",
+            r#"["MY_one", "KHR_texture_transform", "MY_two"]"#,
+            "`MY_one`, `MY_two`",
+        ),
         ("/asset/version", r#""1.0""#, "glTF 1.0"),
         ("/nodes", r#"[{"children": [1]}, {"mesh": 0, "children": [0]}]"#, "cycle"),
         ("/nodes/0/mesh", "7", "no mesh 7"),

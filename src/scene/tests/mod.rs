@@ -1,5 +1,7 @@
 //! Tests of the loaders that look inside the scene. `tests/scenes` drives them through the binary.
 
+#[cfg(feature = "compression")]
+mod compression;
 mod framing;
 mod geometry;
 mod gltf;

@@ -1,6 +1,8 @@
 //! Typed views of a glTF file's buffers. Elements are decoded one at a time and in place, so a
 //! claimed count allocates nothing, and primitives that share one large accessor cost no more.
 
+use std::borrow::Cow;
+
 use glam::{DMat4, DVec4};
 use gltf::json::accessor::{ComponentType, GenericComponentType, IndexComponentType};
 use gltf::json::validation::Checked::Valid;
@@ -28,7 +30,7 @@ struct Format {
 
 /// Elements whose bytes are known to be all there.
 struct Elements<'a> {
-    bytes: &'a [u8],
+    bytes: Cow<'a, [u8]>,
     count: usize,
     stride: usize,
     format: Format,
@@ -71,6 +73,16 @@ impl<'a> Accessor<'a> {
             ]);
         }
         Ok(Self { index, count: json.count.0 as usize, dense, sparse })
+    }
+
+    /// Accessor `index`, with its data from elsewhere.
+    #[cfg(feature = "compression")]
+    pub fn of_floats(index: usize, values: &[f32], width: usize) -> Self {
+        let format = Format { component: ComponentType::F32, width, normalized: false };
+        let bytes = values.iter().flat_map(|value| value.to_le_bytes()).collect();
+        let count = values.len() / width;
+        let dense = Some(Elements { bytes, count, stride: 4 * width, format });
+        Self { index, count, dense, sparse: None }
     }
 
     /// Components past the accessor's width are zero.
@@ -116,7 +128,12 @@ impl<'a> Elements<'a> {
             Some(last) => last.checked_mul(stride as u64)?.checked_add(size as u64)?,
             None => 0,
         };
-        Some(Self { bytes: slice(view.0, offset, length)?, count: count as usize, stride, format })
+        Some(Self {
+            bytes: slice(view.0, offset, length)?.into(),
+            count: count as usize,
+            stride,
+            format,
+        })
     }
 
     fn get(&self, element: usize, column: usize) -> DVec4 {

@@ -25,7 +25,11 @@ pub struct Document<'a> {
     blob: Option<&'a [u8]>,
     /// Each is read when it is first needed.
     buffers: Vec<OnceCell<Vec<u8>>>,
-    external_bytes: Cell<u64>,
+    /// The same for the buffer views that are packed.
+    #[cfg(feature = "compression")]
+    unpacked: Vec<OnceCell<Vec<u8>>>,
+    /// Of buffer files and unpacked views.
+    held_bytes: Cell<u64>,
 }
 
 impl<'a> Document<'a> {
@@ -50,22 +54,59 @@ impl<'a> Document<'a> {
             let is_same = |other: &json::Error| other.to_string().starts_with(&error.to_string());
             invalid_json(Root::from_str(json).err().filter(is_same).unwrap_or(error))
         })?;
-        let buffers = vec![OnceCell::new(); root.buffers.len()];
-        Ok(Self { path, root, transforms, blob, buffers, external_bytes: 0.into() })
+        Ok(Self {
+            buffers: vec![OnceCell::new(); root.buffers.len()],
+            #[cfg(feature = "compression")]
+            unpacked: vec![OnceCell::new(); root.buffer_views.len()],
+            held_bytes: 0.into(),
+            path,
+            root,
+            transforms,
+            blob,
+        })
     }
 
     /// A buffer view's bytes, and its stride if it has one.
     pub fn view(&self, index: usize) -> Result<(&[u8], Option<usize>)> {
         let view = get(&self.root.buffer_views, index, "buffer view")?;
-        let buffer = self.buffer(view.buffer.value())?;
-        let (start, length) = (view.byte_offset.map_or(0, |start| start.0), view.byte_length.0);
-        let bytes = slice(buffer, start, length).ok_or_else(|| {
+        let stride = view.byte_stride.map(|stride| stride.0).filter(|&stride| stride > 0);
+        #[cfg(feature = "compression")]
+        if let Some(json) = view
+            .extensions
+            .as_ref()
+            .and_then(|all| extensions::MESHOPT.iter().find_map(|&name| all.others.get(name)))
+        {
+            return Ok((self.unpack(index, json)?, stride));
+        }
+        let start = view.byte_offset.map_or(0, |start| start.0);
+        Ok((self.range(index, view.buffer.value(), start, view.byte_length.0)?, stride))
+    }
+
+    #[cfg(feature = "compression")]
+    fn unpack(&self, view: usize, json: &Value) -> Result<&[u8]> {
+        if let Some(bytes) = self.unpacked[view].get() {
+            return Ok(bytes);
+        }
+        let packed = super::meshopt::Packed::new(json)?;
+        let source = self.range(view, packed.buffer, packed.offset, packed.length)?;
+        self.reserve(packed.unpacked_size())?;
+        let bytes = packed.unpack(source)?;
+        Ok(self.unpacked[view].get_or_init(|| bytes))
+    }
+
+    fn range(&self, view: usize, buffer: usize, start: u64, length: u64) -> Result<&[u8]> {
+        let buffer = self.buffer(buffer)?;
+        slice(buffer, start, length).ok_or_else(|| {
             malformed(format!(
-                "buffer view {index} claims {length} bytes from byte {start} of a buffer of {}",
+                "buffer view {view} claims {length} bytes from byte {start} of a buffer of {}",
                 buffer.len()
             ))
-        })?;
-        Ok((bytes, view.byte_stride.map(|stride| stride.0).filter(|&stride| stride > 0)))
+        })
+    }
+
+    fn reserve(&self, bytes: u64) -> Result<()> {
+        self.held_bytes.update(|held| held.saturating_add(bytes));
+        limits::BUFFER_BYTES.check(self.held_bytes.get())
     }
 
     fn buffer(&self, index: usize) -> Result<&[u8]> {
@@ -79,9 +120,7 @@ impl<'a> Document<'a> {
             Some(bytes) => bytes,
             None => {
                 let path = files::find(self.path, uri)?;
-                let total = self.external_bytes.get() + path.metadata()?.len();
-                limits::BUFFER_BYTES.check(total)?;
-                self.external_bytes.set(total);
+                self.reserve(path.metadata()?.len())?;
                 files::read(&path)?
             }
         };

@@ -1,11 +1,16 @@
 //! Which glTF extensions are used, ignored or refused.
 
+use std::collections::BTreeSet;
+
 use gltf::json::Value;
 
 use crate::scene::SceneErrorKind;
 use crate::scene::build::Builder;
-use crate::scene::error::{Result, quote};
+use crate::scene::error::{Result, list};
 
+pub const DRACO: &str = "KHR_draco_mesh_compression";
+pub const MESHOPT: [&str; 2] = ["EXT_meshopt_compression", "KHR_meshopt_compression"];
+pub const WEBP: &str = "EXT_texture_webp";
 pub const INSTANCING: &str = "EXT_mesh_gpu_instancing";
 pub const IOR: &str = "KHR_materials_ior";
 pub const SPECULAR: &str = "KHR_materials_specular";
@@ -20,6 +25,9 @@ const SUPPORTED: [&str; 7] = [
     "KHR_mesh_quantization",
     "KHR_texture_transform",
 ];
+
+/// Supported with the `compression` feature.
+const COMPRESSION: [&str; 4] = [DRACO, MESHOPT[0], MESHOPT[1], WEBP];
 
 /// These change only the look, so a scene is worth rendering without them even where its exporter
 /// marks them as required. Each is given with the name that users know it by.
@@ -39,31 +47,36 @@ const COSMETIC: [(&str, &str); 12] = [
 ];
 
 pub fn check(root: &Value, builder: &mut Builder) -> Result<()> {
+    let mut missing = Vec::new();
     for (key, is_required) in [("extensionsRequired", true), ("extensionsUsed", false)] {
         for name in root[key].as_array().into_iter().flatten().filter_map(Value::as_str) {
             match COSMETIC.iter().find(|(cosmetic, _)| *cosmetic == name) {
                 Some((_, feature)) => builder.warnings.ignore(&format!("{feature} ({name})")),
-                None if SUPPORTED.contains(&name) => {}
-                None if is_required => return Err(refusal(name)),
+                None if is_supported(name) => {}
+                None if is_required => missing.push(name.to_owned()),
                 None => builder.warnings.ignore(name),
             }
         }
     }
-    Ok(())
+    if missing.is_empty() {
+        return Ok(());
+    }
+    let remedies = BTreeSet::from_iter(missing.iter().map(|name| remedy(name)));
+    Err(SceneErrorKind::Unsupported(format!(
+        "the file requires what is not supported: {}; {}",
+        list(&missing),
+        Vec::from_iter(remedies).join(", and ")
+    )))
 }
 
-fn refusal(name: &str) -> SceneErrorKind {
-    let advice = match name {
-        "KHR_draco_mesh_compression" | "EXT_meshopt_compression" | "KHR_meshopt_compression" => {
-            "export it without mesh compression, or unpack it with `gltf-transform copy IN OUT`"
-        }
-        "KHR_texture_basisu" | "EXT_texture_webp" | "EXT_texture_avif" => {
-            "export it with PNG or JPEG textures"
-        }
-        _ => "export it without that extension",
-    };
-    let name = quote(name);
-    SceneErrorKind::Unsupported(format!(
-        "the file requires {name}, which is not supported; {advice}"
-    ))
+pub fn is_supported(name: &str) -> bool {
+    SUPPORTED.contains(&name) || cfg!(feature = "compression") && COMPRESSION.contains(&name)
+}
+
+fn remedy(name: &str) -> &'static str {
+    match name {
+        _ if COMPRESSION.contains(&name) => "build triqmc with its `compression` feature",
+        "KHR_texture_basisu" | "EXT_texture_avif" => "export it with PNG or JPEG textures",
+        _ => "export it without such extensions",
+    }
 }

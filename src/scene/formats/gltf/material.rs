@@ -97,7 +97,10 @@ impl<'a> Materials<'a> {
         let wrap = sampler.map_or([Wrap::Repeat; 2], |s| [s.wrap_s, s.wrap_t].map(wrap));
         let nearest = sampler.is_some_and(|s| s.mag_filter == Some(Valid(MagFilter::Nearest)));
 
-        let source = json.source.value();
+        let webp = json.extensions.as_ref().and_then(|all| all.others.get(extensions::WEBP));
+        let webp = webp.filter(|_| extensions::is_supported(extensions::WEBP));
+        let webp = webp.and_then(|webp| webp["source"].as_u64());
+        let source = webp.map_or(json.source.value(), |source| source as usize);
         if !self.images.contains_key(&source) {
             let uri = root.images.get(source).and_then(|image| image.uri.clone());
             let name = uri.filter(|uri| !uri.starts_with("data:"));
@@ -110,7 +113,7 @@ impl<'a> Materials<'a> {
     }
 
     fn image(&self, index: usize, builder: &mut Builder) -> Result<Arc<RgbaImage>> {
-        let no_data = || malformed("it has no PNG or JPEG image");
+        let no_data = || malformed("it has no image in a supported format");
         let json = self.document.root.images.get(index).ok_or_else(no_data)?;
         if let Some(view) = json.buffer_view {
             return builder.images.decode(self.document.view(view.value())?.0);

@@ -6,8 +6,12 @@
 mod accessor;
 mod camera;
 mod document;
+#[cfg(feature = "compression")]
+mod draco;
 mod extensions;
 mod material;
+#[cfg(feature = "compression")]
+mod meshopt;
 mod nodes;
 mod shape;
 mod skin;

@@ -2,11 +2,13 @@
 
 use std::collections::hash_map::{Entry, HashMap};
 
+use gltf::json::Value;
 use gltf::json::mesh::{Mode, Primitive, Semantic};
 use gltf::json::validation::Checked::{Invalid, Valid};
 
 use super::accessor::Accessor;
 use super::document::Document;
+use super::extensions::{DRACO, is_supported};
 use super::material::Materials;
 use super::nodes::Instance;
 use super::skin::Skins;
@@ -22,6 +24,8 @@ pub struct Shape<'a> {
     morph_weights: &'a [f32],
     mode: Mode,
     indices: Option<Accessor<'a>>,
+    /// The extension that holds the data, if the accessors do not.
+    draco: Option<&'a Value>,
     pub triangle_count: usize,
 }
 
@@ -52,8 +56,12 @@ impl<'a> Shape<'a> {
         let count = indices.as_ref().unwrap_or(&positions).count;
         let triangle_count =
             if mode == Mode::Triangles { count / 3 } else { count.saturating_sub(2) };
-        let is_blank = indices.iter().chain([&positions]).any(Accessor::is_blank);
-        let shape = Self { document, primitive, morph_weights, mode, indices, triangle_count };
+        let draco = primitive.extensions.as_ref().and_then(|all| all.others.get(DRACO));
+        let draco = draco.filter(|_| is_supported(DRACO));
+        let is_blank =
+            draco.is_none() && indices.iter().chain([&positions]).any(Accessor::is_blank);
+        let shape =
+            Self { document, primitive, morph_weights, mode, indices, draco, triangle_count };
         Ok((triangle_count > 0 && !is_blank).then_some(shape))
     }
 
@@ -69,6 +77,19 @@ impl<'a> Shape<'a> {
         Ok([index(slots[0])?, index(slots[1])?, index(slots[2])?])
     }
 
+    /// The vertices, and the triangles of a packed primitive.
+    fn open(&self, uv_set: u32) -> Result<(Option<Vertices<'a>>, Vec<[usize; 3]>)> {
+        let Self { document, primitive, .. } = *self;
+        #[cfg(feature = "compression")]
+        if let Some(json) = self.draco {
+            let mesh = super::draco::Unpacked::new(document, json)?;
+            let unpacked = |name: &str, index, width| mesh.attribute(name, index, width);
+            let vertices = Vertices::new(document, primitive, unpacked, uv_set)?;
+            return Ok((vertices, mesh.triangles().collect()));
+        }
+        Ok((Vertices::new(document, primitive, |_, _, _| Ok(None), uv_set)?, Vec::new()))
+    }
+
     pub fn add(
         &self,
         instances: &[Instance],
@@ -77,9 +98,8 @@ impl<'a> Shape<'a> {
         builder: &mut Builder,
     ) -> Result<()> {
         let (material, mapping) = materials.get(self.primitive.material, builder)?;
-        let Some(vertices) = Vertices::new(self.document, self.primitive, mapping.set)? else {
-            return Ok(());
-        };
+        let (vertices, unpacked_triangles) = self.open(mapping.set)?;
+        let Some(vertices) = vertices else { return Ok(()) };
         // Not an array, because a small primitive may use a few vertices of a huge accessor.
         let mut placed = HashMap::new();
         for instance in instances {
@@ -89,9 +109,11 @@ impl<'a> Shape<'a> {
                 morph_weights: instance.weights.unwrap_or(self.morph_weights),
             };
             placed.clear();
-            for triangle in 0..self.triangle_count {
+            let listed = if self.draco.is_some() { 0 } else { self.triangle_count };
+            let listed = (0..listed).map(|n| self.triangle(n));
+            for triangle in listed.chain(unpacked_triangles.iter().copied().map(Ok)) {
                 let (mut corners, mut is_mirrored) = ([Corner::default(); 3], false);
-                for (corner, index) in corners.iter_mut().zip(self.triangle(triangle)?) {
+                for (corner, index) in corners.iter_mut().zip(triangle?) {
                     (*corner, is_mirrored) = match placed.entry(index) {
                         Entry::Occupied(known) => *known.get(),
                         Entry::Vacant(slot) => {

@@ -45,12 +45,24 @@ struct Morphed<'a> {
 
 impl<'a> Vertices<'a> {
     /// `None` for a primitive with no positions.
-    pub fn new(document: &'a Document, primitive: &Primitive, uv_set: u32) -> Result<Option<Self>> {
+    ///
+    /// `unpacked` gives the data of an attribute that is not in its accessor: from the attribute's
+    /// name, the accessor's index and the width.
+    pub fn new(
+        document: &'a Document,
+        primitive: &Primitive,
+        unpacked: impl Fn(&str, usize, usize) -> Result<Option<Accessor<'a>>>,
+        uv_set: u32,
+    ) -> Result<Option<Self>> {
         let open = |index: Option<Index<json::Accessor>>, width| {
             index.map(|index| Accessor::new(document, index.value(), width)).transpose()
         };
-        let attribute =
-            |semantic, width| open(primitive.attributes.get(&Valid(semantic)).copied(), width);
+        let attribute = |semantic: Semantic, width| {
+            let name = semantic.to_string();
+            let Some(&index) = primitive.attributes.get(&Valid(semantic)) else { return Ok(None) };
+            unpacked(&name, index.value(), width)?
+                .map_or_else(|| open(Some(index), width), |data| Ok(Some(data)))
+        };
         let targets = primitive.targets.as_deref().unwrap_or_default();
         limits::MORPH_TARGETS.check(targets.len())?;
         let morphed = |semantic, part: fn(&json::mesh::MorphTarget) -> _| -> Result<_> {
