@@ -1,4 +1,4 @@
-// What the renderer reads and writes. `src/render/gpu/` fills these, and `pipeline.rs` there puts
+// What the renderer reads and writes. `src/render/gpu/` fills these, and `features.rs` there puts
 // the constants that specialise the shader, and the light table, in front of this text.
 
 // One dispatch: some samples of some 8x8 tiles in one band of the image.

@@ -13,6 +13,10 @@ struct Bsdf {
     // The same two for its non-metallic part, which is what shades the base.
     coat: vec2<f32>,
     alpha: f32,
+    // For `glass.wgsl`: the colour of the light that is bent on its way through, and the refractive
+    // index beyond the surface over that on the viewer's side, which is 1 for a thin wall.
+    transmitted: vec3<f32>,
+    eta: f32,
 }
 
 struct Scattering {
@@ -21,18 +25,38 @@ struct Scattering {
     pdf_solid_angle: f32,
 }
 
-fn is_glossy(bsdf: Bsdf) -> bool {
-    return GLOSSY && bsdf.grazing > 0.0;
+fn bends(bsdf: Bsdf) -> bool {
+    return BENDING && largest(bsdf.transmitted) > 0.0;
 }
 
-// Schlick's approximation.
-fn fresnel(bsdf: Bsdf, grazing_share: f32) -> vec3<f32> {
-    return mix(bsdf.specular, vec3(bsdf.grazing), grazing_share);
+fn is_glossy(bsdf: Bsdf) -> bool {
+    return GLOSSY && (bsdf.grazing > 0.0 || bends(bsdf));
 }
 
 fn grazing_share(cosine: f32) -> f32 {
     let x = saturate(1.0 - cosine);
     return x * x * x * x * x;
+}
+
+// By Snell's law. It is negative where light cannot get out of a solid.
+fn refracted_cosine_squared(bsdf: Bsdf, cosine: f32) -> f32 {
+    return 1.0 - (1.0 - cosine * cosine) / (bsdf.eta * bsdf.eta);
+}
+
+fn is_trapped(bsdf: Bsdf, cosine: f32) -> bool {
+    return BENDING && bsdf.eta < 1.0 && refracted_cosine_squared(bsdf, cosine) <= 0.0;
+}
+
+// The `grazing_share` of the angle outside a solid, from the cosine on the viewer's side.
+fn outer_share(bsdf: Bsdf, cosine: f32) -> f32 {
+    let refracted = sqrt(max(refracted_cosine_squared(bsdf, cosine), 0.0));
+    return grazing_share(select(cosine, refracted, BENDING && bsdf.eta < 1.0));
+}
+
+// Schlick's approximation, and the rest of any light that is trapped.
+fn fresnel(bsdf: Bsdf, cosine: f32) -> vec3<f32> {
+    let reflected = mix(bsdf.specular, vec3(bsdf.grazing), outer_share(bsdf, cosine));
+    return select(reflected, reflected + bsdf.transmitted * (1.0 - bsdf.coat.y), is_trapped(bsdf, cosine));
 }
 
 // The mean of `grazing_share` over the hemisphere, weighted by the cosine.
@@ -49,12 +73,16 @@ fn masking_root(alpha: f32, cosine: f32) -> f32 {
     return sqrt(mix(cosine * cosine, 1.0, alpha * alpha));
 }
 
+// About what the layer and the base reflect.
+fn albedo_estimates(bsdf: Bsdf) -> vec2<f32> {
+    let cosine = dot(bsdf.normal, bsdf.to_viewer);
+    return vec2(largest(fresnel(bsdf, cosine)), largest(bsdf.diffuse) * passes_coat(bsdf, outer_share(bsdf, cosine)));
+}
+
 // The layer's share of the reflected light.
 fn specular_share(bsdf: Bsdf) -> f32 {
-    let share = grazing_share(dot(bsdf.normal, bsdf.to_viewer));
-    let layer = largest(fresnel(bsdf, share));
-    let base = largest(bsdf.diffuse) * passes_coat(bsdf, share);
-    return select(0.0, layer / max(layer + base, 1e-20), is_glossy(bsdf));
+    let albedos = albedo_estimates(bsdf);
+    return select(0.0, albedos.x / max(albedos.x + albedos.y, 1e-20), is_glossy(bsdf));
 }
 
 fn specular_probability(bsdf: Bsdf) -> f32 {
@@ -64,17 +92,12 @@ fn specular_probability(bsdf: Bsdf) -> f32 {
 
 // The layer, as the light sampler takes it.
 fn gloss_of(bsdf: Bsdf) -> TriqmcGloss {
-    return TriqmcGloss(bsdf.to_viewer, sqrt(bsdf.alpha), specular_share(bsdf));
+    return TriqmcGloss(bsdf.to_viewer, sqrt(bsdf.alpha), select(specular_share(bsdf), 0.0, bends(bsdf)));
 }
 
-fn evaluate_bsdf(bsdf: Bsdf, to_light: vec3<f32>) -> Scattering {
-    let cos_light = max(dot(bsdf.normal, to_light), 0.0);
-    let lambert = cos_light / PI;
-    if !is_glossy(bsdf) || cos_light == 0.0 {
-        return Scattering(bsdf.diffuse * lambert, lambert);
-    }
+// What facets with this normal would scatter, if they reflected all light.
+fn evaluate_facets(bsdf: Bsdf, halfway: vec3<f32>, cos_light: f32) -> Scattering {
     let cos_viewer = max(dot(bsdf.normal, bsdf.to_viewer), 1e-6);
-    let halfway = unit(bsdf.to_viewer + to_light);
     // From the cross product, because 1 - cos^2 has no digits left at the peak of a sharp lobe.
     let tilt = cross(bsdf.normal, halfway);
     let alpha_squared = bsdf.alpha * bsdf.alpha;
@@ -82,14 +105,22 @@ fn evaluate_bsdf(bsdf: Bsdf, to_light: vec3<f32>) -> Scattering {
     let distribution = alpha_squared / (PI * spread * spread);
     let root_viewer = masking_root(bsdf.alpha, cos_viewer);
     let visibility = 0.5 / (cos_light * root_viewer + cos_viewer * masking_root(bsdf.alpha, cos_light));
-    let layer = fresnel(bsdf, grazing_share(dot(halfway, to_light))) * distribution * visibility;
+    return Scattering(vec3(distribution * visibility * cos_light), distribution / (2.0 * (cos_viewer + root_viewer)));
+}
 
-    let passes = passes_coat(bsdf, grazing_share(cos_viewer)) * passes_coat(bsdf, grazing_share(cos_light))
-        / max(passes_coat(bsdf, MEAN_GRAZING_SHARE), 1e-6);
-    let layer_pdf = distribution / (2.0 * (cos_viewer + root_viewer));
+fn evaluate_reflection(bsdf: Bsdf, to_light: vec3<f32>) -> Scattering {
+    let cos_light = max(dot(bsdf.normal, to_light), 0.0);
+    let lambert = cos_light / PI;
+    if !is_glossy(bsdf) || cos_light == 0.0 {
+        return Scattering(bsdf.diffuse * lambert, lambert);
+    }
+    let halfway = unit(bsdf.to_viewer + to_light);
+    let facets = evaluate_facets(bsdf, halfway, cos_light);
+    let passes = passes_coat(bsdf, outer_share(bsdf, dot(bsdf.normal, bsdf.to_viewer)))
+        * passes_coat(bsdf, grazing_share(cos_light)) / max(passes_coat(bsdf, MEAN_GRAZING_SHARE), 1e-6);
     return Scattering(
-        layer * cos_light + bsdf.diffuse * passes * lambert,
-        mix(lambert, layer_pdf, specular_probability(bsdf)),
+        fresnel(bsdf, dot(halfway, to_light)) * facets.value + bsdf.diffuse * passes * lambert,
+        mix(lambert, facets.pdf_solid_angle, specular_probability(bsdf)),
     );
 }
 
@@ -108,14 +139,17 @@ fn stretch(v: vec3<f32>, normal: vec3<f32>, factor: f32) -> vec3<f32> {
     return unit(mix(dot(v, normal) * normal, v, factor));
 }
 
-// A direction with the density that `evaluate_bsdf` reports, or one below the horizon.
-fn sample_bsdf(bsdf: Bsdf, u: vec2<f32>) -> vec3<f32> {
+// A visible normal, by Dupuy and Benyoub's spherical caps (2023).
+fn sample_facet(bsdf: Bsdf, u: vec2<f32>) -> vec3<f32> {
+    let viewer = stretch(bsdf.to_viewer, bsdf.normal, bsdf.alpha);
+    return stretch(viewer + sample_cap(bsdf.normal, -dot(viewer, bsdf.normal), u), bsdf.normal, bsdf.alpha);
+}
+
+// A direction with the density that `evaluate_reflection` reports, or one below the horizon.
+fn sample_reflection(bsdf: Bsdf, u: vec2<f32>) -> vec3<f32> {
     let probability = specular_probability(bsdf);
     if GLOSSY && u.x < probability {
-        // Visible normals, by Dupuy and Benyoub's spherical caps (2023).
-        let viewer = stretch(bsdf.to_viewer, bsdf.normal, bsdf.alpha);
-        let cap = sample_cap(bsdf.normal, -dot(viewer, bsdf.normal), vec2(u.x / probability, u.y));
-        return reflect(-bsdf.to_viewer, stretch(viewer + cap, bsdf.normal, bsdf.alpha));
+        return reflect(-bsdf.to_viewer, sample_facet(bsdf, vec2(u.x / probability, u.y)));
     }
     // A sphere that rests on the surface is seen from its foot with a cosine density.
     let rest = vec2((u.x - probability) / (1.0 - probability), u.y);

@@ -36,6 +36,7 @@ fn start_paths(sampling: Sampling, first: u32, size: u32) {
     for (var k = 0u; k < PACKET; k++) {
         paths[k] = Path();
         paths[k].throughput = vec3(1.0);
+        paths[k].in_view = true;
         paths[k].next = camera_ray(sampling.pixel, film_point(sampling, first + k));
         paths[k].next.reach = select(NO_RAY.reach, paths[k].next.reach, k < size);
     }
@@ -45,6 +46,7 @@ fn launch_next_rays() {
     for (var k = 0u; k < PACKET; k++) {
         rays[k] = paths[k].next;
         hits[k] = NO_TRIANGLE;
+        paths[k].reach = rays[k].reach;
         paths[k].next.reach = NO_RAY.reach;
     }
 }
@@ -70,11 +72,48 @@ fn shade_hits(sampling: Sampling, first: u32, size: u32) -> u32 {
     return shadow_rays;
 }
 
+fn forget_hits() {
+    for (var k = 0u; k < PACKET; k++) {
+        hits[k] = NO_TRIANGLE;
+    }
+}
+
+// Takes each shadow ray through the face that it has met, or else adds its light. Returns whether
+// any goes on.
+fn advance_shadow_rays(size: u32, may_cross: bool) -> bool {
+    var goes_on = false;
+    for (var k = 0u; k < size; k++) {
+        let lane = load_lane(k);
+        var path = lane.path;
+        var ray = NO_RAY;
+        if lane.ray.reach > 0.0 && lane.hit == NO_TRIANGLE {
+            path.radiance += arriving_light(path.shadow, lane.ray);
+        } else if lane.ray.reach > 0.0 && may_cross {
+            var shadow = path.shadow;
+            ray = cross_face(&shadow, lane.ray, lane.hit);
+            path.shadow = shadow;
+        }
+        store_lane(k, path, ray);
+        goes_on |= ray.reach > 0.0;
+    }
+    return goes_on;
+}
+
+// Leaves no ray in use.
+fn follow_shadow_rays(size: u32) {
+    var goes_on = true;
+    for (var crossings = 0u; goes_on; crossings++) {
+        forget_hits();
+        trace(true);
+        goes_on = advance_shadow_rays(size, crossings < MOST_CROSSINGS);
+    }
+}
+
 // Returns whether any path goes on.
 fn gather_unblocked_light() -> bool {
     var goes_on = false;
     for (var k = 0u; k < PACKET; k++) {
-        paths[k].radiance += select(vec3(0.0), paths[k].unshadowed, rays[k].reach > 0.0);
+        paths[k].radiance += select(vec3(0.0), paths[k].shadow.light, rays[k].reach > 0.0);
         goes_on |= paths[k].next.reach > 0.0;
     }
     return SCATTERS && goes_on;
@@ -89,7 +128,11 @@ fn follow_paths(at_camera: Sampling, first: u32, size: u32) -> u32 {
         launch_next_rays();
         trace(false);
         shadow_rays += shade_hits(sampling, first, size);
-        trace(true);
+        if SEE_THROUGH {
+            follow_shadow_rays(size);
+        } else {
+            trace(true);
+        }
         if !gather_unblocked_light() {
             break;
         }

@@ -1,21 +1,37 @@
 // One vertex of one path: the twin of `src/render/cpu/path.rs`.
+//
+// A path is "in view" while it has met only glass and mirrors. There glass bends it, at no cost in
+// bounces. After that all glass counts as thin and smooth, for the path and for its shadow rays
+// alike, so that light samples reach a lamp in a bulb and multiple importance sampling still holds.
 
 struct Path {
     // The sum so far.
     radiance: vec3<f32>,
-    // What the path's shadow ray adds, if it gets through.
-    unshadowed: vec3<f32>,
+    shadow: Shadow,
     // The ray to the next vertex, and the weight of the light that comes back along it.
     next: Ray,
     throughput: vec3<f32>,
-    // The density of that ray, and the normal and lobe where it starts: all for MIS.
+    // For MIS: the density of that ray over the probability of sampling the triangle lights, or zero
+    // for a camera ray, and the normal and lobe where it starts.
     pdf_solid_angle: f32,
     normal: vec3<f32>,
     gloss: TriqmcGloss,
+    // The rest is for scenes with see-through faces, where a step need not be a bounce.
+    bounce: u32,
+    in_view: bool,
+    // The ray's whole reach, and what absorbs it.
+    reach: f32,
+    medium: vec3<f32>,
 }
 
 // Paths this long go on only with the probability of their throughput.
 const ROULETTE_FROM_BOUNCE = 3u;
+// Light that is trapped in glass loses nothing, so after this many crossings it gets a toll.
+const TOLL_FROM_CROSSING = 24u;
+const TOLL_SURVIVAL = 0.9;
+// A surface with a lesser base and a lesser alpha than these shows an image.
+const CLEAR_DIFFUSE = 0.01;
+const MIRROR_ALPHA = 0.0101;
 
 // Veach's power heuristic, as a ratio so that no square overflows.
 fn mis_weight(pdf: f32, other_pdf: f32) -> f32 {
@@ -26,12 +42,28 @@ fn mis_weight(pdf: f32, other_pdf: f32) -> f32 {
 fn camera_ray(pixel: vec2<u32>, within: vec2<f32>) -> Ray {
     let film = vec3(1.0, (vec2<f32>(pixel) + within) / vec2<f32>(job.image_size));
     let direction = job.ray_directions * film;
-    return Ray(job.ray_origins * film, unit(direction), min(job.ray_depth * length(direction), FAR));
+    return Ray(job.ray_origins * film, unit(direction), min(job.ray_depth * length(direction), FAR), 0.0);
+}
+
+// Whether the path, if it goes on along `direction`, only makes its way among glass that is in view.
+fn is_crossing(path: Path, surface: Surface, direction: vec3<f32>) -> bool {
+    let is_clear = largest(surface.bsdf.diffuse) < CLEAR_DIFFUSE || dot(direction, surface.bsdf.normal) < 0.0;
+    return GLASS && path.in_view && surface.is_glass && is_clear;
+}
+
+fn stays_in_view(path: Path, surface: Surface, direction: vec3<f32>) -> bool {
+    let is_mirror = largest(surface.bsdf.diffuse) < CLEAR_DIFFUSE && surface.bsdf.alpha < MIRROR_ALPHA;
+    return is_crossing(path, surface, direction) || (GLASS && path.in_view && is_mirror && path.bounce < job.bounces);
+}
+
+// The receiver's normal, as the light samplers take it.
+fn horizon(bsdf: Bsdf) -> vec3<f32> {
+    return select(bsdf.normal, vec3(0.0), bends(bsdf));
 }
 
 // The share of a light's emission that counts when a path runs into it.
-fn emission_weight(path: Path, ray: Ray, surface: Surface, bounce: u32) -> f32 {
-    if !SCATTERS || bounce == 0u || !SAMPLE_LIGHTS {
+fn emission_weight(path: Path, ray: Ray, surface: Surface) -> f32 {
+    if !SCATTERS || path.pdf_solid_angle == 0.0 || !SAMPLE_LIGHTS {
         return 1.0;
     }
     if !SAMPLE_MATERIALS || largest(surface.emission) == 0.0 {
@@ -42,61 +74,111 @@ fn emission_weight(path: Path, ray: Ray, surface: Surface, bounce: u32) -> f32 {
     return mis_weight(path.pdf_solid_angle, light_pdf);
 }
 
-// Samples the lights, and returns the shadow ray.
-fn connect_to_light(path: ptr<function, Path>, surface: Surface, u: vec2<f32>, with_mis: bool) -> Ray {
-    let light = triqmc_sample_lights_glossy(surface.origin, surface.bsdf.normal, gloss_of(surface.bsdf), u);
+// Returns the shadow ray to `light`. `rival_share` is the probability that the path samples the
+// material and could find the same light.
+fn connect_to_light(path: ptr<function, Path>, surface: Surface, light: TriqmcLightSample, rival_share: f32) -> Ray {
     let to_light = light.position - surface.origin;
     let reach = length(to_light);
     let scattering = evaluate_bsdf(surface.bsdf, to_light * (1.0 / reach));
-    let weight = select(1.0, mis_weight(light.pdf_solid_angle, scattering.pdf_solid_angle), with_mis);
-    let unshadowed = (*path).throughput * scattering.value * light_radiance(light) * (weight / light.pdf_solid_angle);
-    let is_above = dot(to_light, surface.face_normal) > 0.0;
-    let is_lit = light.pdf_solid_angle > 0.0 && is_above && any(unshadowed > vec3(0.0));
-    (*path).unshadowed = unshadowed;
+    let weight = select(1.0, mis_weight(light.pdf_solid_angle, rival_share * scattering.pdf_solid_angle), rival_share > 0.0);
+    let unshadowed = (*path).throughput * scattering.value * light.radiance * (surface.opacity * weight / light.pdf_solid_angle);
+
+    var ray = leave(surface, to_light);
     // Well clear of the tolerance with which the ray is tested against the light's neighbours.
     let short_by = light.margin + 8e-6 * reach;
-    let span = to_light + short_by * light.normal;
-    // The last stretch before the light is known to be empty. The span has already left out some
+    ray.direction = light.position - ray.origin + short_by * light.normal;
+    // The last stretch before the light is known to be empty. The ray has already left out some
     // of it, and the distance to a blocker is rounded by as much again.
     let empty = select(0.0, max(light.clearance - 2.0 * short_by, 0.0), CULLING);
-    let unknown_share = max(1.0 - empty / reach, 1e-6);
-    return Ray(surface.origin, span, select(NO_RAY.reach, unknown_share, is_lit));
+    let unknown_share = max(1.0 - empty / select(reach, length(ray.direction), SMOOTH), 1e-6);
+    let is_lit = light.pdf_solid_angle > 0.0 && ray.reach > 0.0 && any(unshadowed > vec3(0.0));
+    ray.reach = select(NO_RAY.reach, unknown_share, is_lit);
+    let medium = medium_after(surface, (*path).medium, to_light);
+    (*path).shadow = Shadow(unshadowed, ray.reach, medium, stays_in_view(*path, surface, to_light));
+    return ray;
 }
 
-// Samples the material, for the path's next ray.
-fn scatter(path: ptr<function, Path>, surface: Surface, sampling: Sampling, index: u32) {
-    let direction = sample_bsdf(surface.bsdf, material_point(sampling, index));
+// Samples the material, which had this `probability`, for the path's next ray.
+fn scatter(path: ptr<function, Path>, surface: Surface, u: vec2<f32>, probability: f32, choice: LightChoice, step: u32, roulette: f32) {
+    let direction = sample_bsdf(surface.bsdf, u);
     let scattering = evaluate_bsdf(surface.bsdf, direction);
-    let carried = (*path).throughput * scattering.value * (1.0 / max(scattering.pdf_solid_angle, 1e-20));
-    let survival = select(1.0, min(largest(carried), 1.0), sampling.bounce >= ROULETTE_FROM_BOUNCE);
-    let goes_on = dot(direction, surface.face_normal) > 0.0 && largest(carried) > 0.0;
-    if goes_on && roulette_number(sampling, index) < survival {
-        (*path).next = Ray(surface.origin, direction, FAR);
-        (*path).throughput = carried * (1.0 / survival);
-        (*path).pdf_solid_angle = scattering.pdf_solid_angle;
-        (*path).normal = surface.bsdf.normal;
-        (*path).gloss = gloss_of(surface.bsdf);
+    let pdf = max(probability * scattering.pdf_solid_angle, 1e-20);
+    let carried = (*path).throughput * scattering.value * (surface.opacity / pdf);
+    var survival = select(1.0, min(largest(carried), 1.0), (*path).bounce >= ROULETTE_FROM_BOUNCE);
+    let crosses = is_crossing(*path, surface, direction);
+    if crosses && step - (*path).bounce >= TOLL_FROM_CROSSING {
+        survival = min(largest(carried), TOLL_SURVIVAL);
     }
+    let ray = leave(surface, direction);
+    if ray.reach > 0.0 && largest(carried) > 0.0 && roulette < survival {
+        (*path).next = ray;
+        (*path).throughput = carried * (1.0 / survival);
+        (*path).pdf_solid_angle = pdf / max(choice.of_triangles, 1e-10);
+        (*path).normal = horizon(surface.bsdf);
+        (*path).gloss = gloss_of(surface.bsdf);
+        (*path).medium = medium_after(surface, (*path).medium, direction);
+        (*path).in_view = stays_in_view(*path, surface, direction);
+        (*path).bounce += u32(!crosses);
+    }
+}
+
+// The probability of going straight on, which is the share of the light that does so.
+fn passing_probability(surface: Surface, scatters: bool) -> f32 {
+    let albedos = albedo_estimates(surface.bsdf);
+    // The estimates hold for a smooth surface, and a rough one may scatter where they are zero.
+    let at_least = select(0.0, 1e-3, is_glossy(surface.bsdf));
+    let scattered = surface.opacity * max(albedos.x + albedos.y + largest(surface.bsdf.transmitted), at_least);
+    let passes = largest(surface.passes);
+    return select(0.0, passes / (passes + select(0.0, scattered, scatters)), SEE_THROUGH && passes > 0.0);
+}
+
+// The same ray goes on, so that MIS still knows where it came from.
+fn pass_through(path: ptr<function, Path>, ray: Ray, surface: Surface, probability: f32) {
+    (*path).next = Ray(ray.origin, ray.direction, (*path).reach, distance_beyond(surface));
+    (*path).throughput *= surface.passes * (1.0 / probability);
+    (*path).medium = medium_after(surface, (*path).medium, ray.direction);
 }
 
 // Handles the vertex where the `ray` of sample `index` meets `triangle`, and returns its shadow ray.
 fn shade(path: ptr<function, Path>, ray: Ray, triangle: u32, sampling: Sampling, index: u32) -> Ray {
-    let bounce = sampling.bounce;
-    let surface = surface_at(ray, triangle);
-    (*path).radiance += (*path).throughput * surface.emission * emission_weight(*path, ray, surface, bounce);
-    if bounce > job.bounces {
-        return NO_RAY;
+    // Light points go by bounces, so that a surface behind glass has those that suit the film's.
+    var light_sampling = sampling;
+    if SEE_THROUGH {
+        light_sampling = begin_bounce(sampling.pixel, (*path).bounce);
+    } else {
+        (*path).bounce = sampling.bounce;
     }
+    let bounce = (*path).bounce;
+    let surface = surface_at(ray, triangle, (*path).in_view);
+    (*path).medium = medium_before(surface, (*path).medium);
+    (*path).throughput *= unabsorbed((*path).medium, surface.distance - ray.start);
+    (*path).radiance += (*path).throughput * surface.emission * emission_weight(*path, ray, surface);
+
     // Past the last bounce a ray only looks for lights. Light samples do that job better on a
     // Lambertian surface, so there the ray is saved.
-    let seeks_lights = SAMPLE_MATERIALS && (!SAMPLE_LIGHTS || is_glossy(surface.bsdf));
-    let scatters = SCATTERS && (bounce < job.bounces || seeks_lights);
+    let seeks_lights = SAMPLE_MATERIALS && select(HAS_TRIANGLE_LIGHTS, is_glossy(surface.bsdf), SAMPLE_LIGHTS);
+    let is_lit = bounce <= job.bounces;
+    let scatters = SCATTERS && is_lit && (bounce < job.bounces || seeks_lights || (GLASS && (*path).in_view && surface.is_glass));
+    let passing = passing_probability(surface, scatters);
+
     var shadow_ray = NO_RAY;
-    if SAMPLE_LIGHTS {
-        shadow_ray = connect_to_light(path, surface, light_point(sampling, index), scatters && SAMPLE_MATERIALS);
+    var choice: LightChoice;
+    if is_lit && (SAMPLE_LIGHTS || PUNCTUAL_LIGHTS > 0u) {
+        let u = light_point(light_sampling, index);
+        choice = choose_light(surface.origin, horizon(surface.bsdf), u.x);
+        let light = sample_chosen_light(choice, surface.origin, horizon(surface.bsdf), gloss_of(surface.bsdf), u);
+        let has_rival = scatters && SAMPLE_MATERIALS && choice.light == TRIANGLE_LIGHTS;
+        shadow_ray = connect_to_light(path, surface, light, select(0.0, 1.0 - passing, has_rival));
     }
-    if scatters {
-        scatter(path, surface, sampling, index);
+    if !SCATTERS || (SEE_THROUGH && sampling.bounce - bounce >= MOST_CROSSINGS) {
+        return shadow_ray;
+    }
+    let u = material_point(sampling, index);
+    if SEE_THROUGH && u.x < passing {
+        pass_through(path, ray, surface, passing);
+    } else if scatters {
+        let rest = vec2((u.x - passing) / (1.0 - passing), u.y);
+        scatter(path, surface, rest, 1.0 - passing, choice, sampling.bounce, roulette_number(sampling, index));
     }
     return shadow_ray;
 }

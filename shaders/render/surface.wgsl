@@ -3,121 +3,158 @@
 struct Surface {
     triangle: u32,
     position: vec3<f32>,
-    // Where rays leave from: just clear of the surface, on the viewer's side.
+    // Along the ray.
+    distance: f32,
+    // Where rays leave from: at `height` above the surface, on the viewer's side.
     origin: vec3<f32>,
+    height: f32,
+    // From there to the curved surface that a coarse mesh stands for.
+    lift: vec3<f32>,
     // The plane's normal, on the viewer's side.
     face_normal: vec3<f32>,
+    is_front: bool,
     // The radiance that it sends to the viewer.
     emission: vec3<f32>,
+    // The share of the surface that is there to scatter by `bsdf`.
+    opacity: f32,
     bsdf: Bsdf,
+    // The share of the light that goes straight on.
+    passes: vec3<f32>,
+    is_glass: bool,
+    // Whether a solid lies behind the front, and what that absorbs in a unit of length.
+    is_solid: bool,
+    absorption: vec3<f32>,
 }
-
-// The entries of a material record.
-const BASE_COLOR_AND_METALLIC = 0u;
-const EMISSION_AND_BACK_EMISSION = 1u;
-const SPECULAR_AND_ROUGHNESS = 2u;
-const GRAZING = 3u;
-const BASE_COLOR_TEXTURE = 4u;
-const EMISSION_TEXTURE = 5u;
-const METALLIC_ROUGHNESS_TEXTURE = 6u;
 
 // Sharper lobes are narrower than f32 directions can resolve.
 const MIN_ALPHA = 1e-3;
 
-// Where rays leave a hit from. It is off the surface by more than the rounding of the hit's
-// coordinates and of the length of the ray that found it, which both scale with the scene.
+// Where rays leave a hit from, at this height above it.
 //
 // The way there leads back along that ray, which is known to be free. The normal could lead through
 // the other wall of a corner, or of a silhouette, so only a grazing ray takes help from it.
-fn departure(position: vec3<f32>, face_normal: vec3<f32>, ray: Ray) -> vec3<f32> {
-    let height = 4e-6 * largest(abs(position)) + 1e-6 * ray.reach;
+fn departure(position: vec3<f32>, face_normal: vec3<f32>, ray: Ray, height: f32) -> vec3<f32> {
     let cosine = -dot(ray.direction, face_normal);
     let back = height / max(cosine, 0.01);
     return position - back * ray.direction + (height - back * cosine) * face_normal;
 }
 
-// A triangle's fourth entry: this flag or its material's first entry, and its three normals.
-const IS_SMOOTH = 0x80000000u;
-
-fn first_material_entry(triangle: u32) -> u32 {
-    return triangle_entry(triangle, 3u).x & ~IS_SMOOTH;
+fn reflection_at(spot: Spot, normal: vec3<f32>, to_viewer: vec3<f32>) -> Bsdf {
+    let base = factors(spot, BASE_COLOR_AND_METALLIC);
+    let color = base.rgb * fraction(spot, BASE_COLOR_TEXTURE, BASE_COLOR_TEXTURES) * spot.color.rgb;
+    var bsdf = Bsdf(normal, to_viewer, color, vec3(0.0), 0.0, vec2(0.0), 1.0, vec3(0.0), 1.0);
+    if GLOSSY {
+        let layer = factors(spot, SPECULAR_AND_ROUGHNESS);
+        let map = fraction(spot, METALLIC_ROUGHNESS_TEXTURE, METALLIC_ROUGHNESS_TEXTURES);
+        let metallic = base.w * map.b;
+        let roughness = layer.w * map.g;
+        bsdf.diffuse *= 1.0 - metallic;
+        bsdf.specular = mix(layer.rgb, color, metallic);
+        bsdf.coat = vec2(largest(layer.rgb), factors(spot, GRAZING_AND_NORMAL_SCALE).x);
+        bsdf.grazing = mix(bsdf.coat.y, 1.0, metallic);
+        bsdf.alpha = max(roughness * roughness, MIN_ALPHA);
+    }
+    return bsdf;
 }
 
-// Only a scene with textures has these entries.
-fn texture_coordinates(triangle: u32, weights: vec3<f32>) -> vec2<f32> {
-    let first_two = floats(triangle_entry(triangle, 4u));
-    return mat3x2(first_two.xy, first_two.zw, floats(triangle_entry(triangle, 5u)).xy) * weights;
+// Turns a share of the base into glass. That bends the light if it is rough or solid and the ray is
+// `in_view`, and else lets it go straight on.
+fn add_glass(surface: ptr<function, Surface>, spot: Spot, in_view: bool) {
+    let share = factors(spot, OPACITY_CUTOFF_VERTEX_OPACITY_AND_TRANSMISSION).w
+        * fraction(spot, TRANSMISSION_TEXTURE, TRANSMISSION_TEXTURES).r;
+    let solid = factors(spot, ABSORPTION_AND_REFRACTIVE_INDEX);
+    var bsdf = (*surface).bsdf;
+    (*surface).is_glass = share * largest(bsdf.diffuse) > 0.0;
+    (*surface).is_solid = solid.w > 1.0;
+    (*surface).absorption = solid.rgb;
+    // A solid has its colour after two surfaces, as a thin wall has after one.
+    let tint = share * select(bsdf.diffuse, sqrt(bsdf.diffuse), (*surface).is_solid);
+    bsdf.diffuse *= 1.0 - share;
+    if BENDING && in_view && (*surface).is_glass && ((*surface).is_solid || bsdf.alpha > MIN_ALPHA) {
+        bsdf.transmitted = tint;
+        bsdf.eta = select(1.0 / solid.w, solid.w, (*surface).is_front);
+    } else {
+        (*surface).passes += (*surface).opacity * tint * passes_coat(bsdf, grazing_share(dot(bsdf.normal, bsdf.to_viewer)));
+    }
+    (*surface).bsdf = bsdf;
 }
 
-// The inverse of the octahedral map in `records.rs`.
-fn unpack_normal(bits: u32) -> vec3<f32> {
-    let xy = unpack2x16snorm(bits);
-    let z = 1.0 - abs(xy.x) - abs(xy.y);
-    let fold = select(vec2(-1.0), vec2(1.0), xy >= vec2(0.0)) * min(z, 0.0);
-    return unit(vec3(xy + fold, z));
-}
-
-// The interpolated normal on the viewer's side, unless it faces away from the viewer.
-fn shading_normal(triangle: u32, weights: vec3<f32>, face_normal: vec3<f32>, to_viewer: vec3<f32>) -> vec3<f32> {
-    let record = triangle_entry(triangle, 3u);
-    let sum = mat3x3(unpack_normal(record.y), unpack_normal(record.z), unpack_normal(record.w)) * weights;
-    let normal = sum * (sign(dot(sum, face_normal)) / max(length(sum), 1e-6));
-    let is_smooth = (record.x & IS_SMOOTH) != 0u;
-    return select(face_normal, normal, is_smooth && dot(normal, to_viewer) > 0.0);
-}
-
-// `ray` has a unit direction, and reaches to the triangle of this `index`.
-fn surface_at(ray: Ray, index: u32) -> Surface {
+// `ray` has a unit direction, and meets the triangle of this `index`.
+fn surface_at(ray: Ray, index: u32, in_view: bool) -> Surface {
     let triangle = load_triangle(index);
-    // Not at the ray's reach, which for a light includes its lead.
-    let t = -affine(triangle.plane, ray.origin) / dot(triangle.plane.xyz, ray.direction);
-    let near = ray.origin + t * ray.direction;
-    let weights = corner_weights(triangle, near);
-    let is_front = dot(triangle.plane.xyz, ray.direction) < 0.0;
-
     var surface: Surface;
     surface.triangle = index;
+    // Not the ray's reach, which may include a lead.
+    surface.distance = -affine(triangle.plane, ray.origin) / dot(triangle.plane.xyz, ray.direction);
+    let near = ray.origin + surface.distance * ray.direction;
+    let weights = corner_weights(triangle, near);
     surface.position = near - affine(triangle.plane, near) * triangle.plane.xyz;
-    surface.face_normal = select(-triangle.plane.xyz, triangle.plane.xyz, is_front);
-    surface.origin = departure(surface.position, surface.face_normal, ray);
+    surface.is_front = dot(triangle.plane.xyz, ray.direction) < 0.0;
+    surface.face_normal = select(-triangle.plane.xyz, triangle.plane.xyz, surface.is_front);
+    // More than the rounding of the hit's coordinates and of its distance, which scale with the scene.
+    surface.height = 4e-6 * largest(abs(surface.position)) + 1e-6 * surface.distance;
+    surface.origin = departure(surface.position, surface.face_normal, ray, surface.height);
+
+    let spot = spot_at(index, weights);
     var normal = surface.face_normal;
     if SMOOTH {
-        normal = shading_normal(index, weights, normal, -ray.direction);
+        let normals = corner_normals(index, normal);
+        surface.lift = lift_to_curve(triangle, normals, weights, normal);
+        normal = smooth_normal(normals, weights, normal, -ray.direction);
     }
+    if NORMAL_TEXTURES {
+        normal = mapped_normal(spot, normal, surface.is_front, -ray.direction);
+    }
+    surface.bsdf = reflection_at(spot, normal, -ray.direction);
 
-    let material = first_material_entry(index);
-    let uv = texture_coordinates(index, weights);
-    var base = floats(material_entry(material + BASE_COLOR_AND_METALLIC));
-    if BASE_COLOR_TEXTURES {
-        base *= vec4(sample_texture(material + BASE_COLOR_TEXTURE, uv), 1.0);
+    surface.opacity = 1.0;
+    if SEE_THROUGH {
+        surface.opacity = factors(spot, OPACITY_CUTOFF_VERTEX_OPACITY_AND_TRANSMISSION).x * opacity_pattern(spot);
+        surface.passes = vec3(1.0 - surface.opacity);
     }
-    let emission = floats(material_entry(material + EMISSION_AND_BACK_EMISSION));
-    surface.emission = emission.rgb * select(emission.w, 1.0, is_front);
-    if EMISSION_TEXTURES {
-        surface.emission *= sample_texture(material + EMISSION_TEXTURE, uv);
+    if GLASS {
+        add_glass(&surface, spot, in_view);
     }
-    surface.bsdf = Bsdf(normal, -ray.direction, base.rgb, vec3(0.0), 0.0, vec2(0.0), 1.0);
-    if GLOSSY {
-        let layer = floats(material_entry(material + SPECULAR_AND_ROUGHNESS));
-        var factors = vec3(1.0);
-        if METALLIC_ROUGHNESS_TEXTURES {
-            factors = sample_texture(material + METALLIC_ROUGHNESS_TEXTURE, uv);
-        }
-        let metallic = base.w * factors.b;
-        let roughness = layer.w * factors.g;
-        surface.bsdf.diffuse *= 1.0 - metallic;
-        surface.bsdf.specular = mix(layer.rgb, base.rgb, metallic);
-        surface.bsdf.coat = vec2(largest(layer.rgb), floats(material_entry(material + GRAZING)).x);
-        surface.bsdf.grazing = mix(surface.bsdf.coat.y, 1.0, metallic);
-        surface.bsdf.alpha = max(roughness * roughness, MIN_ALPHA);
-    }
+    let emission = factors(spot, EMISSION_AND_BACK_EMISSION);
+    surface.emission = emission.rgb * select(emission.w, 1.0, surface.is_front) * emission_pattern(spot) * surface.opacity;
     return surface;
 }
 
-fn light_radiance(light: TriqmcLightSample) -> vec3<f32> {
-    if !EMISSION_TEXTURES || light.triangle == TRIQMC_MERGED {
-        return light.radiance;
+// The ray from a surface along `direction`, which is out of use if the surface is in its way.
+//
+// Shading normals let light in from below the plane. On a coarse curved mesh such a ray starts from
+// the curve, or shadows would have the jagged edges of the faces. Glass lets it through.
+fn leave(surface: Surface, direction: vec3<f32>) -> Ray {
+    let fall = -dot(direction, surface.face_normal);
+    if fall < 0.0 {
+        return Ray(surface.origin, direction, FAR, 0.0);
     }
-    let uv = texture_coordinates(light.triangle, light.weights);
-    return light.radiance * sample_texture(first_material_entry(light.triangle) + EMISSION_TEXTURE, uv);
+    if GLASS && surface.is_glass {
+        // It starts on this side, so that it still finds a floor that the glass stands on.
+        return Ray(surface.origin, direction, FAR, 2.0 * surface.height / max(fall, 1e-20));
+    }
+    let is_lifted = SMOOTH && dot(surface.lift, surface.face_normal) > surface.height;
+    return Ray(surface.origin + surface.lift, direction, select(NO_RAY.reach, FAR, is_lifted), 0.0);
+}
+
+// Where the ray that found a surface is clear of it, and of any see-through face that is flush with it.
+fn distance_beyond(surface: Surface) -> f32 {
+    return surface.distance + surface.height / max(dot(surface.bsdf.to_viewer, surface.face_normal), 1e-4);
+}
+
+// What absorbed a ray on its way to `surface`. A ray that leaves a solid was in it, whether or not
+// it was seen to enter.
+fn medium_before(surface: Surface, known: vec3<f32>) -> vec3<f32> {
+    return select(known, surface.absorption, surface.is_solid && !surface.is_front);
+}
+
+// What absorbs a ray from `surface` along `direction`.
+fn medium_after(surface: Surface, before: vec3<f32>, direction: vec3<f32>) -> vec3<f32> {
+    let beyond = select(vec3(0.0), surface.absorption, surface.is_front);
+    return select(before, beyond, surface.is_solid && dot(direction, surface.face_normal) < 0.0);
+}
+
+// Beer and Lambert's law.
+fn unabsorbed(medium: vec3<f32>, length: f32) -> vec3<f32> {
+    return select(vec3(1.0), exp(-min(medium * max(length, 0.0), vec3(80.0))), ABSORBING);
 }

@@ -1,5 +1,5 @@
 // Texture look-ups, the twin of `src/scene/texture.rs`. All images follow the materials in their
-// table, four RGBA8 texels an entry, so a scene can have any number of them in any sizes.
+// table, four texels an entry, so a scene can have any number of them in any sizes.
 
 // `width` is zero for no texture.
 struct Texture {
@@ -9,11 +9,14 @@ struct Texture {
     flags: u32,
 }
 
-// Two bits of `flags` for each axis.
+// From its lowest bit, `flags` has two bits of wrapping for each axis, two of encoding, two for the
+// set of coordinates, one for the filter, and then the texture's index.
 const WRAP_CLAMP = 1u;
 const WRAP_MIRROR = 2u;
-const TEXTURE_SRGB = 16u;
-const TEXTURE_NEAREST = 32u;
+const ENCODING_SRGB = 1u;
+const ENCODING_ALPHA = 2u;
+const ENCODING_RGBE = 3u;
+const TEXTURE_NEAREST = 256u;
 
 fn wrap(texel: f32, size: f32, mode: u32) -> u32 {
     let period = select(size, 2.0 * size, mode == WRAP_MIRROR);
@@ -26,19 +29,37 @@ fn texel(image: Texture, position: vec2<f32>) -> vec3<f32> {
     let x = wrap(position.x, f32(image.width), image.flags & 3u);
     let y = wrap(position.y, f32(image.height), (image.flags >> 2u) & 3u);
     let index = image.first_texel + y * image.width + x;
-    let value = unpack4x8unorm(material_entry(index / 4u)[index % 4u]).rgb;
-    let decoded = select(pow((value + 0.055) / 1.055, vec3(2.4)), value / 12.92, value <= vec3(0.04045));
-    return select(value, decoded, (image.flags & TEXTURE_SRGB) != 0u);
+    let value = unpack4x8unorm(material_entry(index / 4u)[index % 4u]);
+    let encoding = (image.flags >> 4u) & 3u;
+    if OPACITY_TEXTURES && encoding == ENCODING_ALPHA {
+        return value.aaa;
+    }
+    if FLOAT_TEXTURES && encoding == ENCODING_RGBE {
+        return ldexp(255.0 * value.rgb, vec3(i32(round(255.0 * value.a)) - 136));
+    }
+    let decoded = select(pow((value.rgb + 0.055) / 1.055, vec3(2.4)), value.rgb / 12.92, value.rgb <= vec3(0.04045));
+    return select(value.rgb, decoded, encoding == ENCODING_SRGB);
 }
 
-// The linear colour at `uv` of the texture described at `index` of the material table, or white.
-fn sample_texture(index: u32, uv: vec2<f32>) -> vec3<f32> {
+// The point of the image, from the three sets of coordinates that a surface has.
+fn image_point(image: Texture, uvs: mat3x2<f32>) -> vec2<f32> {
+    if !TEXTURE_PLACEMENTS {
+        return uvs[0];
+    }
+    let uv = uvs * vec3<f32>(vec3((image.flags >> 6u) & 3u) == vec3(0u, 1u, 2u));
+    let transform = FIRST_TRANSFORM_ENTRY + 2u * (image.flags >> 9u);
+    let linear = floats(material_entry(transform));
+    return mat2x2(linear.xy, linear.zw) * uv + floats(material_entry(transform + 1u)).xy;
+}
+
+// The linear colour of the texture described at `index` of the material table, or white.
+fn sample_texture(index: u32, uvs: mat3x2<f32>) -> vec3<f32> {
     let record = material_entry(index);
     let image = Texture(record.x, record.y, record.z, record.w);
     if image.width == 0u {
         return vec3(1.0);
     }
-    let position = uv * vec2(f32(image.width), f32(image.height)) - 0.5;
+    let position = image_point(image, uvs) * vec2(f32(image.width), f32(image.height)) - 0.5;
     let corner = floor(position);
     let blend = select(position - corner, step(vec2(0.5), position - corner), (image.flags & TEXTURE_NEAREST) != 0u);
     let top = mix(texel(image, corner), texel(image, corner + vec2(1.0, 0.0)), blend.x);

@@ -9,9 +9,12 @@ struct Ray {
     direction: vec3<f32>,
     // In lengths of `direction`. Negative for a ray that is not in use, or is blocked.
     reach: f32,
+    // See-through faces up to here are behind it. An opaque face never is, so the wall that a decal
+    // lies on is found after the decal.
+    start: f32,
 }
 
-const NO_RAY = Ray(vec3(0.0), vec3(1.0), -1.0);
+const NO_RAY = Ray(vec3(0.0), vec3(1.0), -1.0, 0.0);
 const FAR = 1e30;
 const NO_TRIANGLE = 0xffffffffu;
 
@@ -66,9 +69,13 @@ fn corner_weights(triangle: Triangle, position: vec3<f32>) -> vec3<f32> {
     return vec3(1.0 - second - third, second, third);
 }
 
-// The flag is the lowest bit of a coefficient, which saves reading a fourth entry.
+// Each flag is the lowest bit of a coefficient, which saves reading a fourth entry.
 fn is_light(triangle: Triangle) -> bool {
     return (bitcast<u32>(triangle.second.x) & 1u) == 1u;
+}
+
+fn is_see_through(triangle: Triangle) -> bool {
+    return SEE_THROUGH && (bitcast<u32>(triangle.third.x) & 1u) == 1u;
 }
 
 // At least how fast each corner's weight can change with position.
@@ -97,9 +104,11 @@ fn intersect(triangle: Triangle, leads: bool, ray: Ray, rounding: RayRounding) -
     let widened = weights + error * (steep + slide * abs(vec3(rates.x + rates.y, rates)));
     let inside = least(widened.x, least(widened.y, widened.z));
 
+    let rank = select(1.0, 0.5, is_see_through(triangle) && !is_light(triangle));
     // Three errors make up for the widening, and for the rounding of the wall's distance.
-    let lead = least(inside * (1.0 / largest(steep)), (3.0 + LIGHT_LEAD) * error * slide) - 3.0 * error * slide;
-    return select(FAR, select(t, t - lead, leads), (inside >= 0.0) & (t > 0.0));
+    let lead = least(inside * (1.0 / largest(steep)), (3.0 + rank * LIGHT_LEAD) * error * slide) - 3.0 * error * slide;
+    let start = select(0.0, ray.start, is_see_through(triangle));
+    return select(FAR, select(t, t - lead, leads), (inside >= 0.0) & (t > start));
 }
 
 // The slab test, with distances compared as integers, which spares min and max their handling of
@@ -121,13 +130,14 @@ fn any_ray_enters(box_min: vec3<f32>, box_max: vec3<f32>) -> bool {
 
 fn test_triangle(index: u32, shadows: bool) {
     let triangle = load_triangle(index);
-    // A lamp that is flush with a ceiling is seen, whichever comes first.
-    let leads = !shadows && is_light(triangle);
+    // A lamp that is flush with a ceiling is seen, whichever comes first, and so is a decal.
+    let leads = !shadows && (is_light(triangle) || is_see_through(triangle));
+    let blocks = shadows && !is_see_through(triangle);
     for (var k = 0u; k < PACKET; k++) {
         let t = intersect(triangle, leads, rays[k], roundings[k]);
         let closer = t < rays[k].reach;
-        rays[k].reach = select(rays[k].reach, select(t, NO_RAY.reach, shadows), closer);
-        hits[k] = select(hits[k], index, closer & !shadows);
+        rays[k].reach = select(rays[k].reach, select(t, NO_RAY.reach, blocks), closer);
+        hits[k] = select(hits[k], index, closer & !blocks);
     }
 }
 
@@ -158,7 +168,8 @@ fn next_leaves(node: ptr<function, u32>) -> vec4<u32> {
     return leaves;
 }
 
-// Shortens each ray, of unit direction, to its first hit or, if `shadows`, marks any ray as blocked.
+// Shortens each ray to its first hit. If `shadows`, any opaque face marks a ray as blocked, and
+// directions need not be of unit length.
 fn trace(shadows: bool) {
     begin_traversal();
     var node = 0u;

@@ -4,7 +4,7 @@ use glam::{UVec2, Vec2, Vec3};
 use rayon::prelude::*;
 
 use super::{RenderError, RenderOptions};
-use crate::scene::{Bvh, Camera, Scene, Tracer, Triangle};
+use crate::scene::{Bvh, Camera, Scene, Spot, Tracer, Triangle};
 
 /// A pixel is searched with a square grid of rays, this many to a side.
 const RAYS_ACROSS: u32 = 8;
@@ -14,7 +14,8 @@ const CLEARANCE: f32 = 1e-4;
 /// Whether each pixel of an image of `size` sees a light directly, row by row from the top.
 ///
 /// The noise in such a pixel comes from how much of it the light covers, so a measure of lighting
-/// noise leaves it out. A light less than an eighth of a pixel across may be missed.
+/// noise leaves it out. A light less than an eighth of a pixel across may be missed. Any face
+/// that is not opaque counts as clear, and as bending no ray.
 pub fn emission_mask(
     scene: &Scene,
     camera: &Camera,
@@ -28,23 +29,27 @@ pub fn emission_mask(
     let material = |triangle: &Triangle| &scene.materials[triangle.material as usize];
     let lights: Vec<_> =
         scene.triangles.iter().filter(|t| material(t).is_emissive()).copied().collect();
+    if lights.is_empty() {
+        return Ok(vec![false; (width * height) as usize]);
+    }
     let (light_bvh, scene_bvh) = (Bvh::new(&lights), Bvh::new(&scene.triangles));
-    let light_tracer = Tracer::new(&lights, &light_bvh);
-    let scene_tracer = Tracer::new(&scene.triangles, &scene_bvh);
+    let light_tracer = Tracer::new(&lights, &light_bvh).with_materials(&scene.materials);
+    let scene_tracer = Tracer::new(&scene.triangles, &scene_bvh).with_materials(&scene.materials);
 
     let sees_light = |film: Vec2| {
-        let ray = rays.ray(film);
-        let hit = light_tracer.closest_hit(ray).filter(|hit| hit.distance < rays.reach(film));
-        let Some(hit) = hit else { return false };
-        let light = &lights[hit.triangle];
-        let is_front = light.vector_area().dot(ray.direction.as_dvec3()) < 0.0;
-        let tint = material(light).emission_texture.map_or(Vec3::ONE, |texture| {
-            scene.textures[texture as usize].sample(light.uv_at(hit.weights))
-        });
-        let end = ray.origin + ray.direction * hit.distance * (1.0 - CLEARANCE);
-        (is_front || material(light).emits_both_sides)
-            && material(light).emission * tint != Vec3::ZERO
-            && !scene_tracer.is_blocked(ray.origin, end)
+        let (ray, mut span) = (rays.ray(film), 0.0..rays.reach(film));
+        while let Some(hit) = light_tracer.next_hit(ray, span.clone()) {
+            let spot = Spot::new(scene, &lights[hit.triangle], hit.weights);
+            let is_front = spot.triangle.vector_area().dot(ray.direction.as_dvec3()) < 0.0;
+            if spot.emission(is_front) != Vec3::ZERO {
+                let end = ray.origin + ray.direction * hit.distance * (1.0 - CLEARANCE);
+                return !scene_tracer.is_blocked(ray.origin, end);
+            } else if !spot.material.is_see_through() {
+                break;
+            }
+            span.start = hit.distance;
+        }
+        false
     };
     let grid = (UVec2::from(size) * RAYS_ACROSS).as_vec2();
     let pixel_sees_light = |pixel: u32| {

@@ -2,19 +2,22 @@
 
 use glam::DVec3;
 
-use super::{Camera, Material, Texture, Triangle};
+use super::{Camera, Detail, Material, PunctualLight, Texture, Triangle};
 
 /// Triangles with their materials, ready to render.
 ///
-/// Every number in a scene is finite, every triangle has an area, and at least one emits light.
+/// Every number in a scene is finite, every triangle has an area, and something emits light.
 #[derive(Clone, Debug)]
 pub struct Scene {
     /// The point, in the file's coordinates, that triangle corners are measured from. It lies
     /// among the triangles, so that a scene far from the file's origin keeps its precision in f32.
     pub(crate) origin: DVec3,
     pub(crate) triangles: Vec<Triangle>,
+    /// The first is the default.
+    pub(crate) details: Vec<Detail>,
     pub(crate) materials: Vec<Material>,
     pub(crate) textures: Vec<Texture>,
+    pub(crate) punctual_lights: Vec<PunctualLight>,
     pub(crate) camera: Option<Camera>,
     pub(crate) framing: Framing,
     pub(crate) warnings: Vec<String>,

@@ -23,6 +23,8 @@ pub const NODE_DEPTH: Limit = Limit { max: 1024, what: "levels of nodes" };
 pub const INSTANCES: Limit = Limit { max: 2_000_000, what: "nodes and instances" };
 /// Each costs a pass over its mesh.
 pub const MORPH_TARGETS: Limit = Limit { max: 1024, what: "morph targets of one primitive" };
+/// Each is weighed at every hit.
+pub const PUNCTUAL_LIGHTS: Limit = Limit { max: 4096, what: "punctual lights" };
 pub const LINE_BYTES: Limit = Limit { max: 1 << 24, what: "bytes in one line" };
 pub const TEXTURE_SIDE: Limit = Limit { max: 16_384, what: "texels along a texture's side" };
 pub const TEXELS: Limit = Limit { max: 1 << 29, what: "texels in all textures" };

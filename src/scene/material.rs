@@ -2,10 +2,11 @@
 
 use glam::Vec3;
 
-/// A Lambertian base under a GGX specular layer, as in glTF's metallic-roughness model.
+/// A Lambertian base under a GGX specular layer, as in glTF's metallic-roughness model. The
+/// base may be glass, and the whole may be partly absent.
 ///
 /// Colours are linear. A texture is an index into the scene's textures, and multiplies the factor
-/// of the same name. With `metallic` and `grazing` both zero the material is exactly Lambertian.
+/// of the same name. With `metallic`, `grazing` and `transmission` zero it is exactly Lambertian.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Material {
     pub name: String,
@@ -23,15 +24,36 @@ pub(crate) struct Material {
     pub emission: Vec3,
     /// Whether the back of a face emits too. Both sides always reflect.
     pub emits_both_sides: bool,
-    /// sRGB.
+    /// The share of the surface that is there, in [0, 1]. The rest neither reflects nor emits.
+    pub opacity: f32,
+    /// Whether the opacity of the vertices' colours multiplies that of the texture.
+    pub has_vertex_opacity: bool,
+    /// If above zero, that product is rounded: to 1 from this value up, and else to 0.
+    pub cutoff: f32,
+    /// The share of the base that lets light through, tinted by its colour, in [0, 1].
+    pub transmission: f32,
+    /// Of the solid behind the front, or 1 for a thin wall.
+    pub refractive_index: f32,
+    /// Of that solid, for a unit of length.
+    pub absorption: Vec3,
+    /// Multiplies the normal map's x and y.
+    pub normal_scale: f32,
     pub base_color_texture: Option<u32>,
-    /// sRGB.
     pub emission_texture: Option<u32>,
-    /// Linear: roughness in green, metallic in blue.
+    /// Roughness in green, metallic in blue.
     pub metallic_roughness_texture: Option<u32>,
+    /// In red.
+    pub opacity_texture: Option<u32>,
+    /// In red.
+    pub transmission_texture: Option<u32>,
+    /// In tangent space.
+    pub normal_texture: Option<u32>,
 }
 
 impl Material {
+    /// GGX's alpha is at least this: sharper lobes are narrower than f32 directions can resolve.
+    pub const MIN_ALPHA: f32 = 1e-3;
+
     pub fn lambertian(name: impl Into<String>, base_color: Vec3) -> Self {
         Self {
             name: name.into(),
@@ -42,10 +64,31 @@ impl Material {
             grazing: 0.0,
             emission: Vec3::ZERO,
             emits_both_sides: false,
+            opacity: 1.0,
+            has_vertex_opacity: false,
+            cutoff: 0.0,
+            transmission: 0.0,
+            refractive_index: 1.0,
+            absorption: Vec3::ZERO,
+            normal_scale: 1.0,
             base_color_texture: None,
             emission_texture: None,
             metallic_roughness_texture: None,
+            opacity_texture: None,
+            transmission_texture: None,
+            normal_texture: None,
         }
+    }
+
+    pub fn textures_mut(&mut self) -> [&mut Option<u32>; 6] {
+        [
+            &mut self.base_color_texture,
+            &mut self.emission_texture,
+            &mut self.metallic_roughness_texture,
+            &mut self.opacity_texture,
+            &mut self.transmission_texture,
+            &mut self.normal_texture,
+        ]
     }
 
     /// For a format that gives no grazing reflectance. It is 1 for any real material, and below 2%
@@ -59,6 +102,16 @@ impl Material {
     }
 
     pub fn is_lambertian(&self) -> bool {
-        self.metallic == 0.0 && self.grazing == 0.0
+        self.metallic == 0.0 && self.grazing == 0.0 && self.transmission == 0.0
+    }
+
+    /// Whether its opacity changes from point to point.
+    pub fn is_patterned(&self) -> bool {
+        self.opacity_texture.is_some() || self.has_vertex_opacity
+    }
+
+    /// Whether any light can pass through it.
+    pub fn is_see_through(&self) -> bool {
+        self.opacity < 1.0 || self.is_patterned() || self.transmission > 0.0
     }
 }

@@ -1,5 +1,7 @@
 //! Plain ray casting on the CPU: one ray at a time, with triangles tested in f64.
 
+use std::ops::Range;
+
 use glam::{DVec3, Vec3};
 
 use super::{Bvh, BvhNode, Material, Triangle};
@@ -24,10 +26,17 @@ pub(crate) struct Hit {
     pub weights: Vec3,
 }
 
+#[derive(Clone, Copy, PartialEq)]
+enum Search {
+    Any,
+    Closest,
+    SeeThrough,
+}
+
 pub(crate) struct Tracer<'a> {
     triangles: &'a [Triangle],
     bvh: &'a Bvh,
-    /// Empty unless lights win ties.
+    /// Empty if all triangles are alike.
     materials: &'a [Material],
 }
 
@@ -37,21 +46,38 @@ impl<'a> Tracer<'a> {
         Self { triangles, bvh, materials: &[] }
     }
 
-    /// Makes a light the closest hit where it is flush with another face.
-    pub fn preferring_lights(self, materials: &'a [Material]) -> Self {
+    /// Tells see-through faces from opaque ones. Of faces that are flush, a light is then the
+    /// closest hit, and next to that a see-through face.
+    pub fn with_materials(self, materials: &'a [Material]) -> Self {
         Self { materials, ..self }
     }
 
     pub fn closest_hit(&self, ray: Ray) -> Option<Hit> {
-        self.trace(ray, f32::INFINITY, false)
+        self.next_hit(ray, 0.0..f32::INFINITY)
     }
 
-    /// Whether a triangle lies between the two points.
+    /// The closest hit before the end of `span`, less the see-through faces before its start. An
+    /// opaque face is never left out, so the wall that a decal lies on is found after the decal.
+    pub fn next_hit(&self, ray: Ray, span: Range<f32>) -> Option<Hit> {
+        self.trace(ray, span, Search::Closest)
+    }
+
+    /// The first see-through face within `span`, whatever else is there.
+    pub fn next_see_through(&self, ray: Ray, span: Range<f32>) -> Option<Hit> {
+        self.trace(ray, span, Search::SeeThrough)
+    }
+
+    /// Whether an opaque triangle lies between the two points.
     pub fn is_blocked(&self, from: Vec3, to: Vec3) -> bool {
-        self.trace(Ray { origin: from, direction: to - from }, 1.0, true).is_some()
+        self.trace(Ray { origin: from, direction: to - from }, 1.0..1.0, Search::Any).is_some()
     }
 
-    fn trace(&self, ray: Ray, mut reach: f32, any_hit: bool) -> Option<Hit> {
+    fn is(&self, kind: fn(&Material) -> bool, hit: Hit) -> bool {
+        self.materials.get(self.triangles[hit.triangle].material as usize).is_some_and(kind)
+    }
+
+    fn trace(&self, ray: Ray, span: Range<f32>, search: Search) -> Option<Hit> {
+        let Range { start, end: mut reach } = span;
         let inverse = ray.direction.map(|d| if d.abs() < 1e-30 { 1e30 } else { d.recip() });
         let mut closest = None;
         let mut index = 0;
@@ -62,9 +88,17 @@ impl<'a> Tracer<'a> {
             }
             for &triangle in &self.bvh.order[node.triangles()] {
                 let Some(hit) = self.intersect(triangle as usize, ray) else { continue };
-                let rank = hit.distance - if any_hit { 0.0 } else { self.lead(hit, ray) };
+                let is_wanted = match self.is(Material::is_see_through, hit) {
+                    true => hit.distance > start,
+                    false => search != Search::SeeThrough,
+                };
+                if !is_wanted {
+                    continue;
+                }
+                let rank = hit.distance
+                    - if search == Search::Closest { self.lead(hit, ray) } else { 0.0 };
                 if rank < reach {
-                    if any_hit {
+                    if search == Search::Any {
                         return Some(hit);
                     }
                     (reach, closest) = (rank.max(0.0), Some(hit));
@@ -78,16 +112,19 @@ impl<'a> Tracer<'a> {
     /// How much nearer a hit counts than it is. A light's lead is no more than the way to its
     /// nearest edge, so that it does not show through a wall that it only touches.
     fn lead(&self, hit: Hit, ray: Ray) -> f32 {
+        let full_lead =
+            match (self.is(Material::is_emissive, hit), self.is(Material::is_see_through, hit)) {
+                (true, _) => LIGHT_LEAD,
+                (false, true) => LIGHT_LEAD / 2.0,
+                (false, false) => return 0.0,
+            };
         let triangle = &self.triangles[hit.triangle];
-        if !self.materials.get(triangle.material as usize).is_some_and(Material::is_emissive) {
-            return 0.0;
-        }
         let (normal, area) = triangle.vector_area().as_vec3().normalize_and_length();
         let [a, b, c] = triangle.corners;
         let edges = Vec3::new(b.distance(c), c.distance(a), a.distance(b));
         let inside = (hit.weights * 2.0 * area / edges).min_element();
         let speed = ray.direction.length();
-        let height = LIGHT_LEAD * (ray.origin.length() + hit.distance * speed);
+        let height = full_lead * (ray.origin.length() + hit.distance * speed);
         let lead = height / normal.dot(ray.direction).abs();
         lead.min(inside / speed - lead / 4.0)
     }

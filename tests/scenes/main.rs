@@ -1,10 +1,14 @@
 //! What scene files and their flags make both renderers show.
 
+mod alpha;
 mod cameras;
 mod flags;
+mod glass;
 mod gloss;
 mod model;
+mod punctual;
 mod shared;
+mod surfaces;
 
 use std::path::Path;
 use std::process::Command;

@@ -1,10 +1,11 @@
 //! Writes glTF files for the tests, and renders them on the GPU and on the CPU.
 
+use std::f32::consts::PI;
 use std::path::PathBuf;
 use std::sync::{Arc, LazyLock};
 
 use base64::prelude::{BASE64_STANDARD, Engine};
-use glam::Vec3;
+use glam::{Quat, Vec3};
 use serde_json::{Value, json};
 use tempfile::TempDir;
 use triqmc::gpu::Gpu;
@@ -57,6 +58,49 @@ impl Model {
         &mut self.json["meshes"][mesh]["primitives"][0]["attributes"]
     }
 
+    /// A [`square`] whose texture's left edge is at `-u`, and whose top edge is at `v`.
+    pub fn textured_square(&mut self, corners: [Vec3; 6], material: Value) -> &mut Value {
+        let uvs = self.accessor(&[
+            [0.0, 1.0],
+            [1.0, 1.0],
+            [1.0, 0.0],
+            [0.0, 1.0],
+            [1.0, 0.0],
+            [0.0, 0.0],
+        ]);
+        let attributes = self.mesh(&corners, material);
+        attributes["TEXCOORD_0"] = uvs.into();
+        attributes
+    }
+
+    /// A reference to a new texture of one row, which is not filtered.
+    pub fn texture(&mut self, texels: &[[u8; 4]]) -> Value {
+        let name = format!("{}.png", self.json["images"].as_array().map_or(0, Vec::len));
+        let (path, width) = (self.folder.path().join(&name), texels.len() as u32);
+        image::save_buffer(path, texels.as_flattened(), width, 1, image::ColorType::Rgba8).unwrap();
+        let source = self.push("images", json!({"uri": name}));
+        let sampler = self.push("samplers", json!({"magFilter": 9728}));
+        json!({"index": self.push("textures", json!({"source": source, "sampler": sampler}))})
+    }
+
+    /// A [`ball`] with smooth normals.
+    pub fn smooth_ball(&mut self, rings: u8, material: Value) {
+        let corners = ball(rings);
+        let normals = self.accessor(&Vec::from_iter(corners.iter().map(Vec3::to_array)));
+        self.mesh(&corners, material)["NORMAL"] = normals.into();
+    }
+
+    /// A punctual light that shines along `axis`.
+    pub fn light(&mut self, light: Value, position: Vec3, axis: Vec3) {
+        let lights = &mut self.json["extensions"]["KHR_lights_punctual"]["lights"];
+        let mut all = lights.as_array().cloned().unwrap_or_default();
+        let extensions = json!({"KHR_lights_punctual": {"light": all.len()}});
+        all.push(light);
+        *lights = all.into();
+        let rotation = Quat::from_rotation_arc(Vec3::NEG_Z, axis).to_array();
+        self.push("nodes", json!({"translation": position.to_array(), "rotation": rotation, "extensions": extensions}));
+    }
+
     /// At the origin, looking along -Z.
     pub fn camera(&mut self, kind: &str, projection: Value) {
         let camera = self.push("cameras", json!({"type": kind, kind: projection}));
@@ -86,6 +130,39 @@ pub fn cube(centre: Vec3, half_side: f32) -> Vec<Vec3> {
         [square(centre + out, u, v), square(centre - out, v, u)]
     });
     faces.flatten().collect()
+}
+
+/// Of radius 1, about the origin.
+fn ball(rings: u8) -> Vec<Vec3> {
+    let point = |(ring, step): (u8, u8)| {
+        let [polar, azimuth] =
+            [ring, step % (2 * rings)].map(|n| PI * f32::from(n) / f32::from(rings));
+        Vec3::new(polar.sin() * azimuth.sin(), polar.cos(), polar.sin() * azimuth.cos())
+    };
+    let quads = (0..rings).flat_map(|ring| (0..2 * rings).map(move |step| (ring, step)));
+    let corners = quads.flat_map(|(r, s)| {
+        [(r, s), (r + 1, s), (r + 1, s + 1), (r, s), (r + 1, s + 1), (r, s + 1)]
+    });
+    corners.map(point).collect()
+}
+
+/// A level square at this height, which faces down.
+pub fn ceiling(height: f32, half_side: f32) -> [Vec3; 6] {
+    square(height * Vec3::Y, half_side * Vec3::X, half_side * Vec3::Z)
+}
+
+/// At height 0, facing up.
+pub fn floor() -> [Vec3; 6] {
+    square(Vec3::ZERO, 4.0 * Vec3::X, 4.0 * Vec3::NEG_Z)
+}
+
+/// From just above the middle of the [`floor`].
+pub const AT_FLOOR: [Vec3; 2] = [Vec3::new(0.0, 0.1, 0.0), Vec3::ZERO];
+
+/// What a white floor shows under the middle of a square lamp of radiance 1, by Lambert's formula.
+pub fn under_square(height: f32, half_side: f32) -> Vec3 {
+    let sine = half_side / half_side.hypot(height);
+    Vec3::splat(4.0 / PI * sine * sine.atan())
 }
 
 /// Exactly Lambertian.

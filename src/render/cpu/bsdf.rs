@@ -17,6 +17,10 @@ pub(super) struct Bsdf {
     /// The same two for its non-metallic part, which is what shades the base.
     pub coat: [f32; 2],
     pub alpha: f32,
+    /// The colour of the light that is bent on its way through.
+    pub transmitted: Vec3,
+    /// The refractive index beyond the surface over that on the viewer's side: 1 for a thin wall.
+    pub eta: f32,
 }
 
 pub(super) struct Scattering {
@@ -25,20 +29,38 @@ pub(super) struct Scattering {
     pub pdf_solid_angle: f32,
 }
 
-fn grazing_share(cosine: f32) -> f32 {
+pub(super) fn grazing_share(cosine: f32) -> f32 {
     (1.0 - cosine).clamp(0.0, 1.0).powi(5)
 }
 
 impl Bsdf {
+    pub fn bends(&self) -> bool {
+        self.transmitted.max_element() > 0.0
+    }
+
     pub fn is_glossy(&self) -> bool {
-        self.grazing > 0.0
+        self.grazing > 0.0 || self.bends()
     }
 
-    fn fresnel(&self, grazing_share: f32) -> Vec3 {
-        self.specular.lerp(Vec3::splat(self.grazing), grazing_share)
+    fn refracted_cosine_squared(&self, cosine: f32) -> f32 {
+        1.0 - (1.0 - cosine * cosine) / (self.eta * self.eta)
     }
 
-    fn passes_coat(&self, grazing_share: f32) -> f32 {
+    pub fn is_trapped(&self, cosine: f32) -> bool {
+        self.eta < 1.0 && self.refracted_cosine_squared(cosine) <= 0.0
+    }
+
+    pub fn outer_share(&self, cosine: f32) -> f32 {
+        let refracted = || self.refracted_cosine_squared(cosine).max(0.0).sqrt();
+        grazing_share(if self.eta < 1.0 { refracted() } else { cosine })
+    }
+
+    fn fresnel(&self, cosine: f32) -> Vec3 {
+        let trapped = self.transmitted * (1.0 - self.coat[1]) * f32::from(self.is_trapped(cosine));
+        self.specular.lerp(Vec3::splat(self.grazing), self.outer_share(cosine)) + trapped
+    }
+
+    pub fn passes_coat(&self, grazing_share: f32) -> f32 {
         let share = grazing_share / (1.0 + self.alpha * (2.0 + 20.0 * self.alpha));
         1.0 - self.coat[0].lerp(self.coat[1], share)
     }
@@ -47,48 +69,62 @@ impl Bsdf {
         (cosine * cosine).lerp(1.0, self.alpha * self.alpha).sqrt()
     }
 
+    /// About what the layer and the base reflect.
+    pub fn albedo_estimates(&self) -> Vec2 {
+        let cosine = self.normal.dot(self.to_viewer);
+        let base = self.diffuse.max_element() * self.passes_coat(self.outer_share(cosine));
+        Vec2::new(self.fresnel(cosine).max_element(), base)
+    }
+
     fn specular_probability(&self) -> f32 {
-        let share = grazing_share(self.normal.dot(self.to_viewer));
-        let layer = self.fresnel(share).max_element();
-        let base = self.diffuse.max_element() * self.passes_coat(share);
+        let Vec2 { x: layer, y: base } = self.albedo_estimates();
         if self.is_glossy() { (layer / (layer + base).max(1e-20)).max(0.25) } else { 0.0 }
     }
 
-    pub fn evaluate(&self, to_light: Vec3) -> Scattering {
-        let cos_light = self.normal.dot(to_light).max(0.0);
-        let lambert = cos_light / PI;
-        if !self.is_glossy() || cos_light == 0.0 {
-            return Scattering { value: self.diffuse * lambert, pdf_solid_angle: lambert };
-        }
+    /// What facets with this normal would scatter, if they reflected all light.
+    pub fn evaluate_facets(&self, halfway: Vec3, cos_light: f32) -> Scattering {
         let cos_viewer = self.normal.dot(self.to_viewer).max(1e-6);
-        let halfway = (self.to_viewer + to_light).normalize();
         let alpha_squared = self.alpha * self.alpha;
         let spread = alpha_squared.lerp(1.0, self.normal.cross(halfway).length_squared());
         let distribution = alpha_squared / (PI * spread * spread);
         let root_viewer = self.masking_root(cos_viewer);
         let visibility =
             0.5 / (cos_light * root_viewer + cos_viewer * self.masking_root(cos_light));
-        let reflectance = self.fresnel(grazing_share(halfway.dot(to_light)));
-
-        let passes = self.passes_coat(grazing_share(cos_viewer))
-            * self.passes_coat(grazing_share(cos_light))
-            / self.passes_coat(MEAN_GRAZING_SHARE).max(1e-6);
-        let layer_pdf = distribution / (2.0 * (cos_viewer + root_viewer));
         Scattering {
-            value: reflectance * distribution * visibility * cos_light
-                + self.diffuse * passes * lambert,
-            pdf_solid_angle: lambert.lerp(layer_pdf, self.specular_probability()),
+            value: Vec3::splat(distribution * visibility * cos_light),
+            pdf_solid_angle: distribution / (2.0 * (cos_viewer + root_viewer)),
         }
     }
 
-    /// A direction with the density that [`evaluate`](Self::evaluate) reports, or one below the
-    /// horizon.
-    pub fn sample(&self, u: Vec2) -> Vec3 {
+    pub fn evaluate_reflection(&self, to_light: Vec3) -> Scattering {
+        let cos_light = self.normal.dot(to_light).max(0.0);
+        let lambert = cos_light / PI;
+        if !self.is_glossy() || cos_light == 0.0 {
+            return Scattering { value: self.diffuse * lambert, pdf_solid_angle: lambert };
+        }
+        let halfway = (self.to_viewer + to_light).normalize();
+        let facets = self.evaluate_facets(halfway, cos_light);
+        let passes = self.passes_coat(self.outer_share(self.normal.dot(self.to_viewer)))
+            * self.passes_coat(grazing_share(cos_light))
+            / self.passes_coat(MEAN_GRAZING_SHARE).max(1e-6);
+        Scattering {
+            value: self.fresnel(halfway.dot(to_light)) * facets.value
+                + self.diffuse * passes * lambert,
+            pdf_solid_angle: lambert.lerp(facets.pdf_solid_angle, self.specular_probability()),
+        }
+    }
+
+    pub fn sample_facet(&self, u: Vec2) -> Vec3 {
+        let viewer = self.stretch(self.to_viewer);
+        self.stretch(viewer + self.sample_cap(-viewer.dot(self.normal), u))
+    }
+
+    /// A direction with the density that [`evaluate_reflection`](Self::evaluate_reflection)
+    /// reports, or one below the horizon.
+    pub fn sample_reflection(&self, u: Vec2) -> Vec3 {
         let probability = self.specular_probability();
         if u.x < probability {
-            let viewer = self.stretch(self.to_viewer);
-            let cap = self.sample_cap(-viewer.dot(self.normal), u.with_x(u.x / probability));
-            return (-self.to_viewer).reflect(self.stretch(viewer + cap));
+            return (-self.to_viewer).reflect(self.sample_facet(u.with_x(u.x / probability)));
         }
         let rest = u.with_x((u.x - probability) / (1.0 - probability));
         (self.normal + self.sample_cap(-0.999_999, rest)).normalize()
@@ -98,7 +134,7 @@ impl Bsdf {
         v.project_onto_normalized(self.normal).lerp(v, self.alpha).normalize_or(self.normal)
     }
 
-    fn sample_cap(&self, lowest: f32, u: Vec2) -> Vec3 {
+    pub fn sample_cap(&self, lowest: f32, u: Vec2) -> Vec3 {
         let (tangent, bitangent) = self.normal.any_orthonormal_pair();
         let height = 1.0.lerp(lowest, u.x);
         let around = Vec2::from_angle(TAU * u.y) * (1.0 - height * height).max(0.0).sqrt();
@@ -131,6 +167,8 @@ mod tests {
                     grazing: specular.ceil(),
                     coat: [coat, coat.ceil()],
                     alpha,
+                    transmitted: Vec3::ZERO,
+                    eta: 1.0,
                 }
             })
         })
@@ -139,9 +177,10 @@ mod tests {
     #[test]
     fn sampling_and_quadrature_give_one_albedo_of_at_most_one() {
         for bsdf in white_materials() {
-            let by_quadrature = mean(|u| TAU * bsdf.evaluate(bsdf.sample_cap(0.0, u)).value.x);
+            let by_quadrature =
+                mean(|u| TAU * bsdf.evaluate_reflection(bsdf.sample_cap(0.0, u)).value.x);
             let by_sampling = mean(|u| {
-                let scattering = bsdf.evaluate(bsdf.sample(u));
+                let scattering = bsdf.evaluate_reflection(bsdf.sample_reflection(u));
                 scattering.value.x / scattering.pdf_solid_angle.max(1e-20)
             });
             assert!(
@@ -158,7 +197,8 @@ mod tests {
             for degrees in [0.0_f32, 45.0, 70.0, 80.0] {
                 let (sin, cos) = degrees.to_radians().sin_cos();
                 let bsdf = Bsdf { to_viewer: Vec3::new(sin, 0.0, cos), ..plastic };
-                let albedo = mean(|u| TAU * bsdf.evaluate(bsdf.sample_cap(0.0, u)).value.x);
+                let albedo =
+                    mean(|u| TAU * bsdf.evaluate_reflection(bsdf.sample_cap(0.0, u)).value.x);
                 assert!((0.94..1.02).contains(&albedo), "{albedo}: {bsdf:?}");
             }
         }
@@ -168,9 +208,9 @@ mod tests {
     fn swapping_light_and_viewer_changes_nothing() {
         let to_light = Vec3::new(-0.48, 0.6, 0.64);
         for bsdf in white_materials() {
-            let forward = bsdf.evaluate(to_light).value.x / to_light.z;
+            let forward = bsdf.evaluate_reflection(to_light).value.x / to_light.z;
             let swapped = Bsdf { to_viewer: to_light, ..bsdf };
-            let backward = swapped.evaluate(bsdf.to_viewer).value.x / bsdf.to_viewer.z;
+            let backward = swapped.evaluate_reflection(bsdf.to_viewer).value.x / bsdf.to_viewer.z;
             assert!((forward / backward - 1.0).abs() < 1e-5, "{bsdf:?}");
         }
     }

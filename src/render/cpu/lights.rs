@@ -1,6 +1,6 @@
 //! The textbook light sampler: a triangle by its power, and a point on it by area.
 
-use glam::{Vec2, Vec3};
+use glam::{FloatExt, Vec2, Vec3};
 
 use crate::sampler::{heitz_map, sqrt_map};
 use crate::scene::{Material, Scene};
@@ -12,7 +12,8 @@ pub(super) struct Lights {
 }
 
 fn power_per_area(material: &Material) -> f64 {
-    material.emission.as_dvec3().element_sum() * if material.emits_both_sides { 2.0 } else { 1.0 }
+    (material.emission * material.opacity).as_dvec3().element_sum()
+        * if material.emits_both_sides { 2.0 } else { 1.0 }
 }
 
 impl Lights {
@@ -26,6 +27,10 @@ impl Lights {
             }
         }
         lights
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.total_power == 0.0
     }
 
     /// A triangle and the barycentric weights of a point on it. What is left of `u.x` after the
@@ -42,4 +47,32 @@ impl Lights {
     pub fn pdf_area(&self, material: &Material) -> f64 {
         power_per_area(material) / self.total_power
     }
+}
+
+/// A punctual light by the irradiance that it gives, with some samples spread evenly. Returns where
+/// it is seen, and that irradiance over the light's probability. A zero `normal` faces every way.
+pub(super) fn sample_punctual(
+    scene: &Scene,
+    position: Vec3,
+    normal: Vec3,
+    u: f32,
+) -> Option<(Vec3, Vec3)> {
+    const EVEN_SHARE: f32 = 0.25;
+    let seen = scene.punctual_lights.iter().map(|light| light.seen_from(position));
+    let is_lit = |&(at, irradiance): &(Vec3, Vec3)| {
+        irradiance != Vec3::ZERO && normal.dot(at - position) >= 0.0
+    };
+    let lit = seen.filter(is_lit);
+    let (total, count) = lit.clone().fold((0.0, 0.0), |(total, count), (_, irradiance)| {
+        (total + irradiance.element_sum(), count + 1.0)
+    });
+    let (mut chosen, mut start) = (None, 0.0);
+    for (at, irradiance) in lit {
+        let probability = (irradiance.element_sum() / total).lerp(1.0 / count, EVEN_SHARE);
+        if u >= start {
+            chosen = Some((at, irradiance / probability));
+        }
+        start += probability;
+    }
+    chosen
 }

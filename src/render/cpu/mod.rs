@@ -3,9 +3,12 @@
 //! It shares the samplers and the material model with them, and none of their optimisations.
 
 mod bsdf;
+mod glass;
 mod lights;
+mod normals;
 mod path;
 mod samples;
+mod shadow;
 mod surface;
 
 use std::sync::Arc;
@@ -20,6 +23,7 @@ use crate::scene::{Bvh, CameraRays, Scene, Tracer};
 use lights::Lights;
 use path::Integrator;
 use samples::Sample;
+use shadow::ShadowTracer;
 
 pub(super) struct CpuScene {
     scene: Arc<Scene>,
@@ -55,8 +59,9 @@ impl Film for CpuFilm {
     fn expose(&mut self, slice: &Slice) -> Result<u64, RenderError> {
         let CpuScene { scene, bvh, lights } = &*self.scene;
         let (options, [width, height]) = (&self.options, self.options.size);
-        let tracer = Tracer::new(&scene.triangles, bvh).preferring_lights(&scene.materials);
-        let integrator = Integrator { scene, tracer, lights, camera: self.rays, options };
+        let tracer = Tracer::new(&scene.triangles, bvh).with_materials(&scene.materials);
+        let (tracer, shadows) = (&tracer, ShadowTracer::new(scene, &tracer));
+        let integrator = Integrator { scene, tracer, shadows, lights, camera: self.rays, options };
 
         let refine = |pixel: [u32; 2]| {
             let slot = (pixel[1] * width + pixel[0]) as usize;

@@ -1,22 +1,50 @@
-//! Follows one path from the camera: the twin of `shaders/render/path.wgsl`.
+//! Follows one path from the camera: the twin of `shaders/render/path.wgsl`, which explains it.
 
-use glam::{UVec2, Vec3};
+use glam::{UVec2, Vec2, Vec3};
 
-use super::lights::Lights;
+use super::lights::{Lights, sample_punctual};
 use super::samples::Sample;
-use super::surface::Surface;
+use super::shadow::{MOST_CROSSINGS, Shadow, ShadowTracer};
+use super::surface::{Leg, Surface, position_of, unabsorbed};
 use crate::render::RenderOptions;
-use crate::scene::{CameraRays, Ray, Scene, Tracer};
+use crate::scene::{CameraRays, Hit, Scene, Spot, Tracer};
 
 /// Paths this long go on only with the probability of their throughput.
 const ROULETTE_FROM_BOUNCE: u32 = 3;
+const TOLL_FROM_CROSSING: u32 = 24;
+const TOLL_SURVIVAL: f32 = 0.9;
+const CLEAR_DIFFUSE: f32 = 0.01;
+const MIRROR_ALPHA: f32 = 0.0101;
 
 pub(super) struct Integrator<'a> {
     pub scene: &'a Scene,
-    pub tracer: Tracer<'a>,
+    pub tracer: &'a Tracer<'a>,
+    pub shadows: ShadowTracer<'a>,
     pub lights: &'a Lights,
     pub camera: CameraRays,
     pub options: &'a RenderOptions,
+}
+
+struct Path {
+    leg: Leg,
+    throughput: Vec3,
+    /// Of the leg's direction, or `None` for a camera ray.
+    pdf_solid_angle: Option<f32>,
+    bounce: u32,
+    /// Whether it has met only glass and mirrors.
+    in_view: bool,
+    medium: Vec3,
+}
+
+/// A point on a light, as a receiver sees it.
+struct Arrival {
+    /// Just short of the light.
+    end: Vec3,
+    direction: Vec3,
+    /// The radiance over the density.
+    estimate: Vec3,
+    /// `None` for a punctual light, which no path can run into.
+    pdf_solid_angle: Option<f32>,
 }
 
 /// Veach's power heuristic.
@@ -29,84 +57,187 @@ impl Integrator<'_> {
         let options = self.options;
         let film = UVec2::from(sample.pixel).as_vec2() + sample.film_point();
         let film = film / UVec2::from(options.size).as_vec2();
-        let (mut ray, far_plane) = (self.camera.ray(film), self.camera.reach(film));
-        let (mut radiance, mut throughput) = (Vec3::ZERO, Vec3::ONE);
-        let mut material_pdf = 0.0;
-        for bounce in 0.. {
-            let hit = self.tracer.closest_hit(ray);
-            let Some(hit) = hit.filter(|hit| bounce > 0 || hit.distance < far_plane) else { break };
-            let surface = Surface::new(self.scene, hit.triangle, hit.weights, ray.origin);
-            if bounce == 0 || !options.samples_lights() {
-                radiance += throughput * surface.emission;
-            } else if options.samples_materials() && surface.emission != Vec3::ZERO {
-                let weight = mis_weight(material_pdf, self.light_pdf(&surface, ray.origin));
-                radiance += throughput * surface.emission * weight;
-            }
-            if bounce > options.bounces {
-                break;
-            }
+        let mut path = Path {
+            leg: Leg { ray: self.camera.ray(film), span: 0.0..self.camera.reach(film) },
+            throughput: Vec3::ONE,
+            pdf_solid_angle: None,
+            bounce: 0,
+            in_view: true,
+            medium: Vec3::ZERO,
+        };
+        let mut radiance = Vec3::ZERO;
+        for step in 0.. {
+            let Leg { ray, span } = path.leg.clone();
+            let Some(hit) = self.tracer.next_hit(ray, span.clone()) else { break };
+            let surface = Surface::new(self.scene, hit, ray.direction, path.in_view);
+            path.medium = surface.medium_before(path.medium);
+            path.throughput *= unabsorbed(path.medium, hit.distance - span.start);
+            radiance += path.throughput * surface.emission * self.emission_weight(&path, &surface);
 
-            // Unlike the shaders, also from a Lambertian surface at the end of a longer path: sampling
-            // by area alone has no finite variance where such a path ends right beside a light.
-            let seeks_lights = options.samples_materials()
-                && (!options.samples_lights() || surface.bsdf.is_glossy() || bounce > 0);
-            let scatters = bounce < options.bounces || seeks_lights;
-            if options.samples_lights() {
-                let with_mis = scatters && options.samples_materials();
-                let (light, unshadowed) = self.sample_light(&surface, sample, bounce, with_mis);
-                if unshadowed.max_element() > 0.0 {
+            let scatters = self.scatters(&path, &surface);
+            let passing = passing_probability(&surface, scatters);
+            if path.bounce <= options.bounces {
+                let rival_share =
+                    if scatters && options.samples_materials() { 1.0 - passing } else { 0.0 };
+                let arrival = self.sample_light(&surface, sample.light_point(path.bounce));
+                if let Some((light, shadow)) =
+                    arrival.and_then(|arrival| self.connect(&path, &surface, arrival, rival_share))
+                {
                     *shadow_rays += 1;
-                    if !self.tracer.is_blocked(surface.origin, light) {
-                        radiance += throughput * unshadowed;
-                    }
+                    radiance += light * self.shadows.transmittance(shadow);
                 }
             }
-            if !scatters {
-                break;
-            }
 
-            let direction = surface.bsdf.sample(sample.material_point(bounce));
-            let scattering = surface.bsdf.evaluate(direction);
-            throughput *= scattering.value / scattering.pdf_solid_angle.max(1e-20);
-            let strongest = throughput.max_element();
-            let survival = if bounce < ROULETTE_FROM_BOUNCE { 1.0 } else { strongest.min(1.0) };
-            let goes_on = direction.dot(surface.face_normal) > 0.0 && strongest > 0.0;
-            if !goes_on || sample.roulette_number(bounce) >= survival {
+            let crossings = step - path.bounce;
+            if crossings >= MOST_CROSSINGS || !scatters && passing == 0.0 {
                 break;
             }
-            throughput /= survival;
-            material_pdf = scattering.pdf_solid_angle;
-            ray = Ray { origin: surface.origin, direction };
+            let u = sample.material_point(step);
+            if u.x < passing {
+                path.leg.span.start = surface.distance_beyond();
+                path.throughput *= surface.passes / passing;
+                path.medium = surface.medium_after(path.medium, ray.direction);
+                continue;
+            }
+            let rest = u.with_x((u.x - passing) / (1.0 - passing));
+            let Some(next) = self.scatter(&path, &surface, rest, 1.0 - passing) else { break };
+            let strongest = next.throughput.max_element();
+            let survival = match next.bounce == path.bounce && crossings >= TOLL_FROM_CROSSING {
+                true => strongest.min(TOLL_SURVIVAL),
+                false if path.bounce >= ROULETTE_FROM_BOUNCE => strongest.min(1.0),
+                false => 1.0,
+            };
+            if sample.roulette_number(step) >= survival {
+                break;
+            }
+            path = Path { throughput: next.throughput / survival, ..next };
         }
         radiance
     }
 
-    /// The end of a shadow ray, and what it adds if it gets through.
-    fn sample_light(
-        &self,
-        surface: &Surface,
-        sample: Sample,
-        bounce: u32,
-        with_mis: bool,
-    ) -> (Vec3, Vec3) {
-        let low_distortion_map = self.options.light_options().low_distortion_map;
-        let (triangle, weights) =
-            self.lights.sample(sample.light_point(bounce), low_distortion_map);
-        let light = Surface::new(self.scene, triangle, weights, surface.origin);
-        let to_light = -light.bsdf.to_viewer;
-        let pdf = self.light_pdf(&light, surface.origin);
-        if to_light.dot(surface.face_normal) <= 0.0 || !pdf.is_normal() {
-            return (light.origin, Vec3::ZERO);
+    fn emission_weight(&self, path: &Path, surface: &Surface) -> f32 {
+        match path.pdf_solid_angle.filter(|_| self.options.samples_lights()) {
+            None => 1.0,
+            Some(_) if !self.options.samples_materials() || surface.emission == Vec3::ZERO => 0.0,
+            Some(pdf) => mis_weight(pdf, self.light_pdf(surface)),
         }
-        let scattering = surface.bsdf.evaluate(to_light);
-        let weight = if with_mis { mis_weight(pdf, scattering.pdf_solid_angle) } else { 1.0 };
-        (light.origin, scattering.value * light.emission * (weight / pdf))
     }
 
-    /// Per steradian, as seen from `receiver`.
-    fn light_pdf(&self, light: &Surface, receiver: Vec3) -> f32 {
-        let distance_squared = f64::from(light.position.distance_squared(receiver));
-        let cosine = light.face_normal.dot(light.bsdf.to_viewer).abs();
-        (self.lights.pdf_area(light.material) * distance_squared) as f32 / cosine
+    fn scatters(&self, path: &Path, surface: &Surface) -> bool {
+        let options = self.options;
+        // Unlike the shaders, also from a Lambertian surface at the end of a longer path: sampling
+        // by area alone has no finite variance where such a path ends right beside a light.
+        let seeks_lights = options.samples_materials()
+            && !self.lights.is_empty()
+            && (!options.samples_lights() || surface.bsdf.is_glossy() || path.bounce > 0);
+        path.bounce < options.bounces
+            || path.bounce == options.bounces && (seeks_lights || path.in_view && surface.is_glass)
     }
+
+    /// Samples the material, which had this `probability`.
+    fn scatter(&self, path: &Path, surface: &Surface, u: Vec2, probability: f32) -> Option<Path> {
+        let direction = surface.bsdf.sample(u);
+        let scattering = surface.bsdf.evaluate(direction);
+        let pdf = (probability * scattering.pdf_solid_angle).max(1e-20);
+        let throughput = path.throughput * scattering.value * (surface.opacity / pdf);
+        Some(Path {
+            leg: surface.leave(direction).filter(|_| throughput.max_element() > 0.0)?,
+            throughput,
+            pdf_solid_angle: Some(pdf),
+            bounce: path.bounce + u32::from(!is_crossing(path, surface, direction)),
+            in_view: self.stays_in_view(path, surface, direction),
+            medium: surface.medium_after(path.medium, direction),
+        })
+    }
+
+    fn stays_in_view(&self, path: &Path, surface: &Surface, direction: Vec3) -> bool {
+        let bsdf = &surface.bsdf;
+        let is_mirror = bsdf.diffuse.max_element() < CLEAR_DIFFUSE && bsdf.alpha < MIRROR_ALPHA;
+        is_crossing(path, surface, direction)
+            || path.in_view && is_mirror && path.bounce < self.options.bounces
+    }
+
+    /// The probability of sampling the triangle lights: a half where there are punctual ones too.
+    fn triangle_share(&self) -> f32 {
+        let share = if self.scene.punctual_lights.is_empty() { 1.0 } else { 0.5 };
+        if self.options.samples_lights() && !self.lights.is_empty() { share } else { 0.0 }
+    }
+
+    fn sample_light(&self, surface: &Surface, u: Vec2) -> Option<Arrival> {
+        let (share, receiver) = (self.triangle_share(), surface.origin);
+        if u.x >= share {
+            let normal = if surface.bsdf.bends() { Vec3::ZERO } else { surface.bsdf.normal };
+            let (position, irradiance) =
+                sample_punctual(self.scene, receiver, normal, (u.x - share) / (1.0 - share))?;
+            let (direction, distance) = (position - receiver).normalize_and_length();
+            let end = position - direction * 1e-5 * (position.abs().max_element() + distance);
+            return Some(Arrival {
+                end,
+                direction,
+                estimate: irradiance / (1.0 - share),
+                pdf_solid_angle: None,
+            });
+        }
+        let low_distortion_map = self.options.light_options().low_distortion_map;
+        let (triangle, weights) = self.lights.sample(u.with_x(u.x / share), low_distortion_map);
+        let position = position_of(Spot::new(self.scene, &self.scene.triangles[triangle], weights));
+        let (direction, distance) = (position - receiver).normalize_and_length();
+        let light = Surface::new(self.scene, Hit { triangle, distance, weights }, direction, false);
+        let pdf = Some(self.light_pdf(&light)).filter(|pdf| pdf.is_normal())?;
+        Some(Arrival {
+            end: light.origin,
+            direction,
+            estimate: light.emission / pdf,
+            pdf_solid_angle: Some(pdf),
+        })
+    }
+
+    /// What a light adds if nothing is in its way, and the ray that finds out. `rival_share` is the
+    /// probability that the path samples the material.
+    fn connect(
+        &self,
+        path: &Path,
+        surface: &Surface,
+        arrival: Arrival,
+        rival_share: f32,
+    ) -> Option<(Vec3, Shadow)> {
+        let Arrival { end, direction, estimate, pdf_solid_angle } = arrival;
+        let Leg { ray, span } = surface.leave(direction)?;
+        let scattering = surface.bsdf.evaluate(direction);
+        let weight = pdf_solid_angle
+            .map_or(1.0, |pdf| mis_weight(pdf, rival_share * scattering.pdf_solid_angle));
+        let light = path.throughput * scattering.value * estimate * (surface.opacity * weight);
+        let shadow = Shadow {
+            from: ray.origin,
+            to: end,
+            start: span.start,
+            medium: surface.medium_after(path.medium, direction),
+            in_view: self.stays_in_view(path, surface, direction),
+        };
+        (light.max_element() > 0.0).then_some((light, shadow))
+    }
+
+    /// Per steradian, as the light's viewer sees it.
+    fn light_pdf(&self, light: &Surface) -> f32 {
+        let cosine = light.face_normal.dot(light.bsdf.to_viewer).abs();
+        let pdf_area = self.lights.pdf_area(light.spot.material) * f64::from(self.triangle_share());
+        (pdf_area * f64::from(light.distance).powi(2)) as f32 / cosine
+    }
+}
+
+/// Whether the path, if it goes on along `direction`, only makes its way among glass in view.
+fn is_crossing(path: &Path, surface: &Surface, direction: Vec3) -> bool {
+    let bsdf = &surface.bsdf;
+    let is_clear = bsdf.diffuse.max_element() < CLEAR_DIFFUSE || direction.dot(bsdf.normal) < 0.0;
+    path.in_view && surface.is_glass && is_clear
+}
+
+/// The probability of going straight on.
+fn passing_probability(surface: &Surface, scatters: bool) -> f32 {
+    let (bsdf, passes) = (&surface.bsdf, surface.passes.max_element());
+    if passes <= 0.0 || !scatters {
+        return f32::from(passes > 0.0);
+    }
+    let albedo = bsdf.albedo_estimates().element_sum() + bsdf.transmitted.max_element();
+    passes / (passes + surface.opacity * albedo.max(if bsdf.is_glossy() { 1e-3 } else { 0.0 }))
 }

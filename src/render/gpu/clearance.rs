@@ -154,7 +154,7 @@ mod tests {
         };
         let cells = (0..40).flat_map(|i| (0..40).map(move |j| (i, j)));
         let quads = cells.map(|(i, j)| [[i, j], [i + 1, j], [i + 1, j + 1], [i, j + 1]].map(point));
-        let flat = |corners| Triangle { corners, normals: None, uvs: [Vec2::ZERO; 3], material: 0 };
+        let flat = |corners| Triangle { corners, ..Default::default() };
         quads.flat_map(|[a, b, c, d]| [[a, b, c], [a, c, d]]).map(flat).collect()
     }
 

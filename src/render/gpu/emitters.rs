@@ -12,13 +12,23 @@ pub(super) fn light_triangles(
     order.iter().zip(clearances).map(move |(&index, &clearance)| {
         let triangle = &scene.triangles[index as usize];
         let material = &scene.materials[triangle.material as usize];
-        let mut light =
-            LightTriangle::new(triangle.corners.map(Into::into), material.emission.into());
+        let radiance = material.emission * material.opacity;
+        let mut light = LightTriangle::new(triangle.corners.map(Into::into), radiance.into());
         light.clearance = clearance;
         light.emits_both_sides = material.emits_both_sides;
-        light.texture = material
+        light.see_through = material.is_see_through();
+        // Either map is dark only where the light is, which is all that the sampler needs of it.
+        let map = material
             .emission_texture
-            .map(|texture| LightTexture::new(texture as usize, triangle.uvs.map(Into::into)));
+            .or(material.opacity_texture)
+            .filter(|_| material.is_emissive());
+        light.texture = map.map(|index| {
+            let Texture { uv_set, transform, .. } = scene.textures[index as usize];
+            let uvs = triangle.uvs_in(uv_set, &scene.details);
+            LightTexture::new(index as usize, uvs.map(|uv| transform.transform_point2(uv).into()))
+        });
+        // This keeps the triangle whole, so that the shader can find its vertices.
+        light.texture_mean = material.has_vertex_opacity.then_some(1.0);
         light
     })
 }

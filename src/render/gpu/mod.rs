@@ -2,6 +2,7 @@
 
 mod clearance;
 mod emitters;
+mod features;
 mod film;
 mod pipeline;
 mod records;
@@ -15,7 +16,8 @@ use super::{RenderError, RenderOptions};
 use crate::gpu::{Gpu, table};
 use crate::lights::{Clearance, LightOptions, MeshLights};
 use crate::scene::{Bvh, Scene};
-use pipeline::{Features, Layouts, Pipeline};
+use features::Features;
+use pipeline::{Layouts, Pipeline};
 
 /// A scene's tables on a device, with the lights and pipelines that renders have needed so far.
 pub(super) struct GpuScene {
@@ -58,20 +60,9 @@ impl GpuScene {
         let Bvh { nodes, order } = bvh;
         let node_count = nodes.len() as u32;
         let features = Features::of(&scene);
-        let ordered = || order.iter().map(|&index| &scene.triangles[index as usize]);
-        let what = "the triangle table";
         let tables = [
             upload(gpu, "the BVH", nodes)?,
-            match features.has_textures() {
-                true => upload(
-                    gpu,
-                    what,
-                    ordered().map(|t| records::textured_triangle(&scene, t)).collect(),
-                )?,
-                false => {
-                    upload(gpu, what, ordered().map(|t| records::triangle(&scene, t)).collect())?
-                }
-            },
+            upload(gpu, "the triangle table", records::triangles(&scene, &order))?,
             upload(gpu, "the material table", records::materials(&scene)?)?,
         ];
         let (layouts, cache) = (Layouts::new(gpu.device()), Mutex::default());

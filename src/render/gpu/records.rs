@@ -1,42 +1,38 @@
 //! The records of the scene's tables, as the shaders read them: whole entries of 16 bytes.
 
 use std::collections::HashMap;
+use std::mem::offset_of;
 use std::sync::Arc;
 
-use bytemuck::{Pod, Zeroable};
+use bytemuck::{Pod, Zeroable, cast_slice};
 use glam::{DVec3, Vec2, Vec3, Vec3Swizzles};
 
 use crate::gpu::GpuError;
 use crate::gpu::table::ENTRY_BYTES;
-use crate::scene::{Material, Scene, Texture, Triangle};
+use crate::scene::{Detail, Material, PunctualLight, Scene, Texture, Triangle};
 
 const IS_SMOOTH: u32 = 1 << 31;
-const MATERIAL_ENTRIES: usize = size_of::<MaterialRecord>() / ENTRY_BYTES;
 
 type Entry = [u8; ENTRY_BYTES];
 
-/// `Triangle` in `trace.wgsl`, and what `surface.wgsl` needs to shade it.
+/// `Triangle` in `trace.wgsl`, and what `material.wgsl` needs to shade it. A table has only as many
+/// of its entries as the scene uses.
 #[repr(C)]
 #[derive(Clone, Copy, Pod, Zeroable)]
-pub(super) struct TriangleRecord {
+struct TriangleRecord {
     plane: [f32; 4],
     /// The lowest bit of the first coefficient says whether the triangle is a light.
     second: [f32; 4],
+    /// The same bit here says whether it is see-through.
     third: [f32; 4],
     /// The material's first entry, with [`IS_SMOOTH`] if the normals are in use.
     material: u32,
     normals: [u32; 3],
+    uvs: [Vec2; 4],
+    details: [u32; 4],
 }
 
-/// The record of every triangle in a scene with textures.
-#[repr(C)]
-#[derive(Clone, Copy, Pod, Zeroable)]
-pub(super) struct TexturedTriangleRecord {
-    triangle: TriangleRecord,
-    uvs: [Vec2; 3],
-    padding: [u32; 2],
-}
-
+/// `material.wgsl` names its entries.
 #[repr(C)]
 #[derive(Clone, Copy, Pod, Zeroable)]
 struct MaterialRecord {
@@ -48,9 +44,17 @@ struct MaterialRecord {
     specular: Vec3,
     roughness: f32,
     grazing: f32,
-    padding: [u32; 3],
-    /// For base colour, emission, and metallic and roughness.
-    textures: [TextureRecord; 3],
+    /// Zero with no normal map.
+    normal_scale: f32,
+    padding: [u32; 2],
+    opacity: f32,
+    cutoff: f32,
+    /// 0 or 1.
+    vertex_opacity: f32,
+    transmission: f32,
+    absorption: Vec3,
+    refractive_index: f32,
+    textures: [TextureRecord; 6],
 }
 
 /// `Texture` in `texture.wgsl`.
@@ -63,30 +67,91 @@ struct TextureRecord {
     flags: u32,
 }
 
+/// As `punctual.wgsl` reads it.
+#[repr(C)]
+#[derive(Clone, Copy, Pod, Zeroable)]
+struct LightRecord {
+    position: Vec3,
+    /// Negative for a directional light.
+    inverse_range: f32,
+    axis: Vec3,
+    cone_scale: f32,
+    intensity: Vec3,
+    cone_offset: f32,
+}
+
+/// The columns of a texture's transform, and one of padding.
+type TransformRecord = [Vec2; 4];
+
+/// The entries at which the parts of the material table begin. The materials come first, and the
+/// images last.
+pub(super) struct MaterialTable {
+    pub first_light: usize,
+    pub first_transform: usize,
+    pub first_detail: usize,
+    first_image: usize,
+}
+
+impl MaterialTable {
+    pub fn of(scene: &Scene) -> Self {
+        let first_light = scene.materials.len() * entries::<MaterialRecord>();
+        let first_transform = first_light + scene.punctual_lights.len() * entries::<LightRecord>();
+        let first_detail = first_transform + scene.textures.len() * entries::<TransformRecord>();
+        let first_image = first_detail + scene.details.len() * entries::<Detail>();
+        Self { first_light, first_transform, first_detail, first_image }
+    }
+}
+
+const fn entries<T>() -> usize {
+    const { assert!(size_of::<T>().is_multiple_of(ENTRY_BYTES)) };
+    size_of::<T>() / ENTRY_BYTES
+}
+
+pub(super) fn triangle_entries(scene: &Scene) -> usize {
+    let bytes = match (scene.details.len() > 1, !scene.textures.is_empty()) {
+        (true, _) => size_of::<TriangleRecord>(),
+        (false, true) => offset_of!(TriangleRecord, details),
+        (false, false) => offset_of!(TriangleRecord, uvs),
+    };
+    bytes / ENTRY_BYTES
+}
+
+/// The triangle table, with the scene's triangles in this order.
+pub(super) fn triangles(scene: &Scene, order: &[u32]) -> Vec<Entry> {
+    let used = triangle_entries(scene);
+    let mut table = Vec::with_capacity(used * order.len());
+    for &index in order {
+        let record = triangle(scene, &scene.triangles[index as usize]);
+        table.extend_from_slice(&cast_slice(&[record])[..used]);
+    }
+    table
+}
+
 /// Solved in f64, so that a ray test is as precise near a huge or thin triangle as near any other.
-pub(super) fn triangle(scene: &Scene, triangle: &Triangle) -> TriangleRecord {
+fn triangle(scene: &Scene, triangle: &Triangle) -> TriangleRecord {
     /// Moves each edge out by the rounding of a weight. The shader allows for that of a position.
     const MARGIN: f64 = 2.0 * f32::EPSILON as f64;
     let [a, b, c] = triangle.corners.map(|corner| corner.as_dvec3());
     let (normal, twice_area) = (b - a).cross(c - a).normalize_and_length();
-    let [mut second, third] =
+    let [mut second, mut third] =
         [a - c, b - a].map(|edge| normal.cross(edge) / (twice_area * (1.0 + 3.0 * MARGIN)));
-    let is_light = scene.materials[triangle.material as usize].is_emissive();
-    second.x = f32::from_bits((second.x as f32).to_bits() & !1 | u32::from(is_light)).into();
+    let material = &scene.materials[triangle.material as usize];
+    let flagged =
+        |x: f64, flag: bool| f32::from_bits((x as f32).to_bits() & !1 | u32::from(flag)).into();
+    second.x = flagged(second.x, material.is_emissive());
+    third.x = flagged(third.x, material.is_see_through());
     let affine =
         |gradient: DVec3, at_a: f64| gradient.extend(at_a - gradient.dot(a)).as_vec4().into();
     TriangleRecord {
         plane: affine(normal, 0.0),
         second: affine(second, MARGIN),
         third: affine(third, MARGIN),
-        material: (triangle.material * MATERIAL_ENTRIES as u32)
+        material: (triangle.material * entries::<MaterialRecord>() as u32)
             | triangle.normals.map_or(0, |_| IS_SMOOTH),
         normals: triangle.normals.map_or([0; 3], |normals| normals.map(pack_normal)),
+        uvs: [0, 1, 2, 0].map(|corner| triangle.uvs[corner]),
+        details: [0, 1, 2, 0].map(|corner| triangle.details[corner]),
     }
-}
-
-pub(super) fn textured_triangle(scene: &Scene, source: &Triangle) -> TexturedTriangleRecord {
-    TexturedTriangleRecord { triangle: triangle(scene, source), uvs: source.uvs, padding: [0; 2] }
 }
 
 /// The octahedral map, as two 16-bit signed fractions.
@@ -100,49 +165,90 @@ fn pack_normal(normal: Vec3) -> u32 {
     x | y << 16
 }
 
-/// The material table: the materials, and then all their images.
+/// The material table.
 pub(super) fn materials(scene: &Scene) -> Result<Vec<Entry>, GpuError> {
-    let mut entries = vec![Entry::default(); scene.materials.len() * MATERIAL_ENTRIES];
-    let mut first_texels = HashMap::new();
+    let (mut images, mut first_texels) = (Vec::new(), HashMap::new());
+    let mut length = MaterialTable::of(scene).first_image;
     let mut textures = Vec::new();
-    for Texture { image, wrap, srgb, nearest } in &scene.textures {
-        let first_texel = *first_texels.entry(Arc::as_ptr(image)).or_insert_with(|| {
-            let first = entries.len();
-            entries.resize(first + image.len().div_ceil(ENTRY_BYTES), Entry::default());
-            entries[first..].as_flattened_mut()[..image.len()].copy_from_slice(image);
+    for (index, texture) in (0..).zip(&scene.textures) {
+        let first_texel = *first_texels.entry(Arc::as_ptr(&texture.image)).or_insert_with(|| {
+            let first = length;
+            images.push((first, &texture.image));
+            length += texture.image.len().div_ceil(ENTRY_BYTES);
             4 * first as u64
         });
-        let (needed, limit) = (size_of_val(entries.as_slice()) as u64, 4 << u32::BITS);
-        if needed > limit {
-            return Err(GpuError::TooLarge { what: "the material table", needed, limit });
-        }
-        textures.push(TextureRecord {
-            first_texel: first_texel as u32,
-            width: image.width(),
-            height: image.height(),
-            flags: wrap[0] as u32
-                | (wrap[1] as u32) << 2
-                | u32::from(*srgb) << 4
-                | u32::from(*nearest) << 5,
-        });
+        textures.push(self::texture(texture, index, first_texel as u32));
     }
-    let record = |material: &Material| MaterialRecord {
-        base_color: material.base_color,
-        metallic: material.metallic,
-        emission: material.emission,
-        back_emission: material.emits_both_sides.into(),
-        specular: material.specular,
-        roughness: material.roughness,
-        grazing: material.grazing,
-        padding: [0; 3],
+    // A texel's index has 32 bits.
+    let (needed, limit) = ((length * ENTRY_BYTES) as u64, 4 << u32::BITS);
+    if needed > limit {
+        return Err(GpuError::TooLarge { what: "the material table", needed, limit });
+    }
+
+    let mut table: Vec<Entry> = Vec::with_capacity(length);
+    for source in &scene.materials {
+        table.extend_from_slice(cast_slice(&[material(source, &textures)]));
+    }
+    for source in &scene.punctual_lights {
+        table.extend_from_slice(cast_slice(&[light(source)]));
+    }
+    for Texture { transform, .. } in &scene.textures {
+        let record: TransformRecord =
+            [transform.x_axis, transform.y_axis, transform.translation, Vec2::ZERO];
+        table.extend_from_slice(cast_slice(&record));
+    }
+    table.extend_from_slice(cast_slice(&scene.details));
+    table.resize(length, Entry::default());
+    for (first, image) in images {
+        table[first..].as_flattened_mut()[..image.len()].copy_from_slice(image);
+    }
+    Ok(table)
+}
+
+fn texture(source: &Texture, index: u32, first_texel: u32) -> TextureRecord {
+    let Texture { image, wrap, encoding, nearest, uv_set, .. } = source;
+    let fields = [wrap[0] as u32, wrap[1] as u32, *encoding as u32, *uv_set as u32];
+    let flags =
+        fields.iter().rfold(index << 1 | u32::from(*nearest), |rest, field| rest << 2 | field);
+    TextureRecord { first_texel, width: image.width(), height: image.height(), flags }
+}
+
+fn material(source: &Material, textures: &[TextureRecord]) -> MaterialRecord {
+    MaterialRecord {
+        base_color: source.base_color,
+        metallic: source.metallic,
+        emission: source.emission,
+        back_emission: source.emits_both_sides.into(),
+        specular: source.specular,
+        roughness: source.roughness,
+        grazing: source.grazing,
+        normal_scale: source.normal_texture.map_or(0.0, |_| source.normal_scale),
+        padding: [0; 2],
+        opacity: source.opacity,
+        cutoff: source.cutoff,
+        vertex_opacity: source.has_vertex_opacity.into(),
+        transmission: source.transmission,
+        absorption: source.absorption,
+        refractive_index: source.refractive_index,
         textures: [
-            material.base_color_texture,
-            material.emission_texture,
-            material.metallic_roughness_texture,
+            source.base_color_texture,
+            source.emission_texture,
+            source.metallic_roughness_texture,
+            source.opacity_texture,
+            source.transmission_texture,
+            source.normal_texture,
         ]
         .map(|index| index.map_or(Zeroable::zeroed(), |index| textures[index as usize])),
-    };
-    let records: Vec<_> = scene.materials.iter().map(record).collect();
-    entries[..records.len() * MATERIAL_ENTRIES].copy_from_slice(bytemuck::cast_slice(&records));
-    Ok(entries)
+    }
+}
+
+fn light(source: &PunctualLight) -> LightRecord {
+    LightRecord {
+        position: source.position.unwrap_or_default(),
+        inverse_range: source.position.map_or(-1.0, |_| source.inverse_range),
+        axis: source.axis,
+        cone_scale: source.cone[0],
+        intensity: source.intensity,
+        cone_offset: source.cone[1],
+    }
 }

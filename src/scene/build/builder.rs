@@ -1,18 +1,19 @@
 //! Collects what a reader finds, and makes of it a scene that keeps [`Scene`]'s promises.
 
-use std::sync::Arc;
-
-use glam::{DVec3, Vec2, Vec3};
-use image::RgbaImage;
+use glam::{Affine2, DVec3, Vec2, Vec3};
 
 use super::images::Images;
 use super::polygon::Triangulator;
 use super::warnings::Warnings;
-use super::{duplicates, materials, studio};
+use super::{duplicates, materials, studio, tangents};
 use crate::scene::error::{Result, malformed, quote};
 use crate::scene::{
-    Camera, Framing, LoadOptions, Material, Scene, SceneErrorKind, Texture, Triangle, limits,
+    Camera, Detail, Framing, LoadOptions, Material, PunctualLight, Scene, SceneErrorKind, Texture,
+    Triangle, limits,
 };
+
+/// Past this an f32 has no fraction left, and so no position in a texture.
+const UV_LIMIT: f32 = 1.0 / f32::EPSILON;
 
 /// One corner of a face.
 #[derive(Clone, Copy, Debug, Default)]
@@ -22,6 +23,8 @@ pub struct Corner {
     /// Of any length. Zero makes the face flat.
     pub normal: Vec3,
     pub uv: Vec2,
+    /// From [`Builder::add_detail`], or zero.
+    pub detail: u32,
 }
 
 #[derive(Default)]
@@ -31,6 +34,10 @@ pub struct Builder {
     /// The vertices of each triangle, whose corners wait until the origin is known.
     faces: Vec<[u32; 3]>,
     triangles: Vec<Triangle>,
+    /// All but the default.
+    details: Vec<Detail>,
+    /// With their positions in the file's coordinates.
+    punctual_lights: Vec<(Option<DVec3>, PunctualLight)>,
     triangulator: Triangulator,
     pub materials: Vec<Material>,
     pub textures: Vec<Texture>,
@@ -54,6 +61,41 @@ impl Builder {
         Ok(self.vertex_count() - 1)
     }
 
+    pub fn add_detail(&mut self, detail: Detail) -> Result<u32> {
+        if detail == Detail::default() {
+            return Ok(0);
+        }
+        limits::VERTICES.check(self.details.len() + 1)?;
+        let mut detail = detail;
+        detail.uvs = detail.uvs.map(usable_uv);
+        self.details.push(detail);
+        Ok(self.details.len() as u32)
+    }
+
+    /// `position` takes the place of the light's own. A dark light is left out.
+    pub fn add_light(&mut self, position: Option<DVec3>, light: PunctualLight) -> Result<()> {
+        let PunctualLight { intensity, axis, cone: [scale, offset], inverse_range, .. } = light;
+        let is_placed =
+            position.is_none_or(|at| at.abs().cmple(DVec3::splat(limits::COORDINATE)).all());
+        let is_finite =
+            intensity.is_finite() && Vec3::new(scale, offset, inverse_range).is_finite();
+        if !(is_placed && is_finite && axis.is_normalized()) {
+            return Err(malformed(
+                "a punctual light has a number that is not finite, or too large",
+            ));
+        }
+        let clamped = intensity.clamp(Vec3::ZERO, Vec3::splat(limits::RADIANCE));
+        if clamped != intensity {
+            self.warnings
+                .add(format!("a light's intensity is clamped from {intensity} to {clamped}"));
+        }
+        if clamped != Vec3::ZERO {
+            limits::PUNCTUAL_LIGHTS.check(self.punctual_lights.len() + 1)?;
+            self.punctual_lights.push((position, PunctualLight { intensity: clamped, ..light }));
+        }
+        Ok(())
+    }
+
     /// Adds a polygon, convex or not. Its material need not be in the list until the end.
     pub fn add_face(&mut self, corners: &[Corner], material: u32) -> Result<()> {
         if corners.len() < 3 {
@@ -70,6 +112,7 @@ impl Builder {
                 corners: [Vec3::ZERO; 3],
                 normals: Some(corners.map(|corner| corner.normal)),
                 uvs: corners.map(|corner| corner.uv),
+                details: corners.map(|corner| corner.detail),
                 material,
             });
         }
@@ -82,7 +125,11 @@ impl Builder {
         Ok(self.materials.len() as u32 - 1)
     }
 
-    pub fn add_texture(&mut self, texture: Texture) -> u32 {
+    pub fn add_texture(&mut self, mut texture: Texture) -> u32 {
+        if !texture.transform.to_cols_array().iter().all(|x| x.abs() < UV_LIMIT) {
+            self.warnings.ignore("texture transforms that are out of range");
+            texture.transform = Affine2::IDENTITY;
+        }
         self.textures.push(texture);
         self.textures.len() as u32 - 1
     }
@@ -91,8 +138,8 @@ impl Builder {
     pub fn optional_image(
         &mut self,
         name: &str,
-        image: Result<Arc<RgbaImage>>,
-    ) -> Result<Option<Arc<RgbaImage>>> {
+        image: Result<Texture>,
+    ) -> Result<Option<Texture>> {
         match image {
             Ok(image) => Ok(Some(image)),
             Err(SceneErrorKind::Limit(reason)) => {
@@ -105,19 +152,19 @@ impl Builder {
         }
     }
 
-    /// Replaces the texture coordinates so far by a function of them and of their face's material.
-    pub fn map_uvs(&mut self, map: impl Fn(u32, Vec2) -> Vec2) {
-        for triangle in &mut self.triangles {
-            triangle.uvs = triangle.uvs.map(|uv| map(triangle.material, uv));
-        }
-    }
-
     pub fn finish(mut self, options: &LoadOptions) -> Result<Scene> {
         let origin = self.centre().ok_or(SceneErrorKind::NoTriangles)?;
         self.place_corners(origin)?;
         drop((self.vertices, self.faces));
         let mut warnings = self.warnings;
+        self.details.insert(0, Detail::default());
+        let place = |(position, light): (Option<DVec3>, _)| PunctualLight {
+            position: position.map(|position| (position - origin).as_vec3()),
+            ..light
+        };
         let mut scene = Scene {
+            details: self.details,
+            punctual_lights: self.punctual_lights.into_iter().map(place).collect(),
             origin,
             triangles: self.triangles,
             materials: self.materials,
@@ -144,13 +191,15 @@ impl Builder {
             some => warnings.add(format!("triangles dropped for repeating another: {some}")),
         }
         scene.triangles.iter_mut().for_each(repair_attributes);
+        tangents::fill_in(&mut scene);
 
         if options.studio {
             studio::add(&mut scene)?;
-        } else if !had_lights {
-            return Err(SceneErrorKind::NoLights { materials: materials::names(&scene) });
-        } else if !has_lights(&scene) {
-            return Err(SceneErrorKind::ZeroAreaLights);
+        } else if !has_lights(&scene) && scene.punctual_lights.is_empty() {
+            return Err(match had_lights {
+                true => SceneErrorKind::ZeroAreaLights,
+                false => SceneErrorKind::NoLights { materials: materials::names(&scene) },
+            });
         }
         materials::drop_unused(&mut scene);
         scene.triangles.shrink_to_fit();
@@ -217,7 +266,9 @@ fn repair_attributes(triangle: &mut Triangle) {
         let normals = normals.map(|normal| normal * side);
         normals.iter().any(|normal| normal.distance(front) > SAME_DIRECTION).then_some(normals)
     });
-    // Past this an f32 has no fraction left, and so no position in the texture.
-    let is_usable = |uv: Vec2| uv.abs().cmplt(Vec2::splat(1.0 / f32::EPSILON)).all();
-    triangle.uvs = triangle.uvs.map(|uv| if is_usable(uv) { uv } else { Vec2::ZERO });
+    triangle.uvs = triangle.uvs.map(usable_uv);
+}
+
+fn usable_uv(uv: Vec2) -> Vec2 {
+    if uv.abs().cmplt(Vec2::splat(UV_LIMIT)).all() { uv } else { Vec2::ZERO }
 }

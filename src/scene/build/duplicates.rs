@@ -12,11 +12,15 @@ use crate::scene::{Material, Scene, Triangle};
 const FLAT_RADIANS: f64 = 1e-3;
 
 /// Keeps one of each set of triangles with the same corners, a light if there is one, and returns
-/// how many were redundant. Lights that face opposite ways both go on shining.
+/// how many were redundant. Lights that face opposite ways both go on shining. A see-through
+/// face on an opaque one is a decal, and both stay.
 pub fn remove(scene: &mut Scene) -> usize {
     let Scene { triangles, materials, .. } = scene;
     align_diagonals(triangles);
-    let places = triangles.iter().map(|triangle| place(triangle.corners));
+    let is_see_through =
+        |triangle: &Triangle| materials[triangle.material as usize].is_see_through();
+    let places =
+        triangles.iter().map(|triangle| (place(triangle.corners), is_see_through(triangle)));
     let mut order = Vec::from_iter(places.zip(0_u32..));
     order.par_sort_unstable();
 
@@ -110,6 +114,7 @@ impl Quad {
         for ((triangle, tip), (other, other_tip)) in pair.iter_mut().zip(self.tips).zip(others) {
             let end = (tip + 2) % 3;
             triangle.corners[end] = other.corners[other_tip];
+            triangle.details[end] = other.details[other_tip];
             triangle.uvs[end] = other.uvs[other_tip];
             triangle.normals = triangle.normals.zip(other.normals).map(|(mut own, others)| {
                 own[end] = others[other_tip];
@@ -120,7 +125,9 @@ impl Quad {
 }
 
 fn shine_alike(a: &Material, b: &Material) -> bool {
-    a.emission == b.emission && a.emission_texture.or(b.emission_texture).is_none()
+    let is_even =
+        |material: &Material| material.emission_texture.is_none() && !material.is_patterned();
+    (a.emission, a.opacity) == (b.emission, b.opacity) && is_even(a) && is_even(b)
 }
 
 /// Moves a face forward by some hundred rounding errors, so that rays from that side meet it first.

@@ -3,23 +3,33 @@
 use std::collections::{BTreeSet, HashMap};
 use std::sync::Arc;
 
-use glam::Vec3;
+use glam::{Vec3, Vec4};
 
 use super::warnings::Warnings;
 use crate::scene::error::{Result, malformed, quote};
-use crate::scene::{LoadOptions, Material, Scene, SceneErrorKind, limits};
+use crate::scene::texture::srgb_to_linear;
+use crate::scene::{Detail, LoadOptions, Material, Scene, SceneErrorKind, limits};
 
 /// The colour of a surface whose file gives none.
 pub const DEFAULT_COLOR: Vec3 = Vec3::splat(0.6);
+
+/// Of a solid. Nearer to 1, f32 directions no longer tell which facet bent a ray.
+pub const LEAST_INDEX: f32 = 1.01;
+const GREATEST_INDEX: f32 = 100.0;
 
 /// What a dielectric reflects at normal incidence: 4% at the usual refractive index of 1.5.
 pub fn dielectric_specular(refractive_index: Option<f32>) -> f32 {
     refractive_index.map_or(0.04, |index| (1.0 - 2.0 / (index.max(0.0) + 1.0)).powi(2))
 }
 
-/// For faces that have no material.
-pub fn default_material() -> Material {
-    Material::lambertian("default", DEFAULT_COLOR)
+/// For faces that have no material. Where they have colours of their own, those are not dimmed.
+pub fn default_material(has_colors: bool) -> Material {
+    Material::lambertian("default", if has_colors { Vec3::ONE } else { DEFAULT_COLOR })
+}
+
+/// For OBJ and PLY, whose colours are in sRGB.
+pub fn vertex_color(srgb: Vec3) -> Detail {
+    Detail::default().with_color(Vec4::from((srgb.map(srgb_to_linear), 1.0)))
 }
 
 /// In alphabetical order, each once.
@@ -48,22 +58,24 @@ pub fn apply_options(scene: &mut Scene, options: &LoadOptions) -> Result<()> {
         for material in &mut scene.materials {
             (material.metallic, material.roughness) = (0.0, 1.0);
             material.set_specular(Vec3::ZERO);
-            material.metallic_roughness_texture = None;
+            (material.metallic_roughness_texture, material.transmission) = (None, 0.0);
         }
     }
     Ok(())
 }
 
-/// Clamps each value to its range, and switches off the lights whose texture is all black.
+/// Clamps each value to its range, and drops what has no effect, such as a light with a black map.
 pub fn bring_into_range(scene: &mut Scene, warnings: &mut Warnings) -> Result<()> {
-    let mut is_black = HashMap::new();
+    let mut peaks = HashMap::new();
     for material in &mut scene.materials {
-        let fields: [(&str, &mut [f32], f32); 6] = [
+        let fields: [(&str, &mut [f32], f32); 8] = [
             ("base colour", material.base_color.as_mut(), 1.0),
             ("specular colour", material.specular.as_mut(), 1.0),
             ("specular factor", std::slice::from_mut(&mut material.grazing), 1.0),
             ("metalness", std::slice::from_mut(&mut material.metallic), 1.0),
             ("roughness", std::slice::from_mut(&mut material.roughness), 1.0),
+            ("opacity", std::slice::from_mut(&mut material.opacity), 1.0),
+            ("transmission", std::slice::from_mut(&mut material.transmission), 1.0),
             ("emission", material.emission.as_mut(), limits::RADIANCE),
         ];
         for (field, values, max) in fields {
@@ -79,24 +91,42 @@ pub fn bring_into_range(scene: &mut Scene, warnings: &mut Warnings) -> Result<()
         }
         material.grazing = material.grazing.max(material.specular.max_element());
         if let Some(texture) = material.emission_texture {
-            let image = &scene.textures[texture as usize].image;
-            let scan = || image.pixels().all(|texel| texel.0[..3] == [0; 3]);
-            if *is_black.entry(Arc::as_ptr(image)).or_insert_with(scan) {
-                material.emission = Vec3::ZERO;
-            }
+            let map = &scene.textures[texture as usize];
+            let scan = || map.texels().fold(0.0, |peak, texel| texel.max_element().max(peak));
+            material.emission = match *peaks.entry(Arc::as_ptr(&map.image)).or_insert_with(scan) {
+                0.0 => Vec3::ZERO,
+                peak => material.emission.min(Vec3::splat(limits::RADIANCE / peak)),
+            };
         }
-        if !material.is_emissive() {
-            material.emission_texture = None;
-        }
+        drop_idle_parts(material);
     }
     Ok(())
 }
 
+fn drop_idle_parts(material: &mut Material) {
+    if material.opacity == 0.0 {
+        material.emission = Vec3::ZERO;
+    }
+    if !material.is_emissive() {
+        material.emission_texture = None;
+    }
+    let is_metal = material.metallic == 1.0 && material.metallic_roughness_texture.is_none();
+    if is_metal || material.transmission == 0.0 {
+        (material.transmission, material.transmission_texture) = (0.0, None);
+        (material.refractive_index, material.absorption) = (1.0, Vec3::ZERO);
+    }
+    if material.refractive_index != 1.0 {
+        material.refractive_index = material.refractive_index.clamp(LEAST_INDEX, GREATEST_INDEX);
+    }
+    // Also for NaN.
+    if !(1e-6..1e6).contains(&material.normal_scale.abs()) {
+        (material.normal_scale, material.normal_texture) = (1.0, None);
+    }
+}
+
 pub fn drop_unused(scene: &mut Scene) {
     keep_used(&mut scene.materials, scene.triangles.iter_mut().map(|t| &mut t.material));
-    let textures = scene.materials.iter_mut().flat_map(|m| {
-        [&mut m.base_color_texture, &mut m.emission_texture, &mut m.metallic_roughness_texture]
-    });
+    let textures = scene.materials.iter_mut().flat_map(Material::textures_mut);
     keep_used(&mut scene.textures, textures.flatten());
 }
 

@@ -7,8 +7,10 @@ mod images;
 mod materials;
 mod polygon;
 mod studio;
+mod tangents;
 mod warnings;
 
 pub use builder::{Builder, Corner};
-pub use images::relevel;
-pub use materials::{DEFAULT_COLOR, default_material, dielectric_specular};
+pub use materials::{
+    DEFAULT_COLOR, LEAST_INDEX, default_material, dielectric_specular, vertex_color,
+};

@@ -2,7 +2,7 @@
 
 use std::f64::consts::TAU;
 
-use glam::{DVec3, Vec2, Vec3};
+use glam::{DVec3, Vec3};
 
 use crate::scene::error::Result;
 use crate::scene::framing::{self, Bounds};
@@ -93,9 +93,8 @@ fn add_disc(
     };
     scene.triangles.extend((2..sides).map(|last| Triangle {
         corners: [0, last - 1, last].map(corner),
-        normals: None,
-        uvs: [Vec2::ZERO; 3],
         material: scene.materials.len() as u32,
+        ..Triangle::default()
     }));
     scene.materials.push(material);
 }

@@ -8,11 +8,11 @@ use std::collections::{BTreeSet, HashMap};
 use std::io::BufRead;
 use std::path::{Path, PathBuf};
 
-use glam::{Affine2, Vec2, Vec3};
+use glam::{Vec2, Vec3};
 
 use super::mtl::Library;
 use super::text;
-use crate::scene::build::{Builder, Corner, DEFAULT_COLOR, default_material, files};
+use crate::scene::build::{Builder, Corner, default_material, files, vertex_color};
 use crate::scene::error::{Result, list, malformed, quote};
 use crate::scene::{LoadOptions, Material, SceneError, limits};
 
@@ -90,6 +90,8 @@ struct EarlyFace {
 
 #[derive(Default)]
 struct Obj {
+    /// For each vertex, up to the last that has a colour.
+    details: Vec<u32>,
     uvs: Vec<Vec2>,
     normals: Vec<Vec3>,
     /// The line and the text of each distinct `mtllib`.
@@ -124,15 +126,17 @@ impl Obj {
         match &*keyword {
             "v" => {
                 let mut words = text::words(rest);
-                builder.add_vertex(text::point(&mut words)?)?;
-                // A fourth number alone is a weight, which only curves use.
-                if words.count() >= 3 {
-                    builder.warnings.ignore("vertex colours");
+                let vertex = builder.add_vertex(text::point(&mut words)?)?;
+                if let Some(color) = color(words) {
+                    self.details.resize(vertex as usize, 0);
+                    self.details.push(builder.add_detail(vertex_color(color))?);
                 }
             }
             "vt" => {
                 limits::VERTICES.check(self.uvs.len() + 1)?;
-                self.uvs.push(attribute(rest)?.truncate());
+                // OBJ's v runs up the image, and the scene's runs down.
+                let uv = attribute(rest)?;
+                self.uvs.push(Vec2::new(uv.x, 1.0 - uv.y));
             }
             "vn" => {
                 limits::VERTICES.check(self.normals.len() + 1)?;
@@ -197,7 +201,8 @@ impl Obj {
                 builder.warnings.ignore("`vt` and `vn` indices that are out of range");
             }
             let (uv, normal) = (uv.unwrap_or_default(), normal.unwrap_or_default());
-            self.corners.push(Corner { vertex: vertex as u32 - 1, normal, uv });
+            let detail = element(&self.details, vertex).unwrap_or(0);
+            self.corners.push(Corner { vertex: vertex as u32 - 1, normal, uv, detail });
         }
         builder.add_face(&self.corners, material)
     }
@@ -221,29 +226,32 @@ impl Obj {
         builder: &mut Builder,
     ) -> Result<(), SceneError> {
         let mut undefined = Vec::new();
-        let mut uv_transforms = Vec::new();
+        let default = default_material(!self.details.is_empty());
         for name in &self.materials {
-            let (material, uv_transform) = match name.as_ref().map(|n| (n, library.get(n))) {
+            let material = match name.as_ref().map(|n| (n, library.get(n))) {
                 Some((_, Some(definition))) => definition.to_material(builder)?,
                 Some((name, None)) => {
                     undefined.push(name.clone());
-                    (Material::lambertian(name, DEFAULT_COLOR), Affine2::IDENTITY)
+                    Material::lambertian(name, default.base_color)
                 }
-                None => (default_material(), Affine2::IDENTITY),
+                None => default.clone(),
             };
             builder.add_material(material).map_err(|kind| kind.in_file(path))?;
-            uv_transforms.push(uv_transform);
         }
         if !undefined.is_empty() {
             builder.warnings.add(format!("undefined materials are grey: {}", list(&undefined)));
         }
-        // OBJ's v runs up the image, and the scene's runs down.
-        builder.map_uvs(|material, uv| {
-            let uv = uv_transforms[material as usize].transform_point2(uv);
-            Vec2::new(uv.x, 1.0 - uv.y)
-        });
         Ok(())
     }
+}
+
+/// From the words after a position: three in [0, 1], or else up to 255, and perhaps an opacity. A
+/// fourth number alone is a weight, which only curves use.
+fn color<'a>(mut words: impl Iterator<Item = &'a str>) -> Option<Vec3> {
+    let mut value = || Some(text::finite_number(words.next()?).ok()? as f32);
+    let color = Vec3::new(value()?, value()?, value()?);
+    let is_bytes = color.max_element() > 1.0 && color.fract() == Vec3::ZERO;
+    Some(if is_bytes { color / 255.0 } else { color })
 }
 
 /// Up to three numbers. Exporters write NaN for degenerate faces, and the builder mends that.

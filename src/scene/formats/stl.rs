@@ -16,7 +16,8 @@ const FACET_BYTES: usize = 50;
 
 pub fn read(path: &Path, builder: &mut Builder) -> Result<(), SceneError> {
     let bytes = files::read(path).map_err(|kind| kind.in_file(path))?;
-    let material = builder.add_material(default_material()).map_err(|kind| kind.in_file(path))?;
+    let material =
+        builder.add_material(default_material(false)).map_err(|kind| kind.in_file(path))?;
     match is_ascii(&bytes) {
         true => read_ascii(path, &bytes, material, builder),
         false => read_binary(&bytes, material, builder).map_err(|kind| kind.in_file(path)),

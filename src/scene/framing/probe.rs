@@ -45,7 +45,8 @@ struct Pixel {
 
 impl<'a> Probe<'a> {
     pub fn new(scene: &'a Scene, bvh: &'a Bvh) -> Self {
-        Self { scene, tracer: Tracer::new(&scene.triangles, bvh), lights: light_points(scene) }
+        let tracer = Tracer::new(&scene.triangles, bvh).with_materials(&scene.materials);
+        Self { scene, tracer, lights: light_points(scene) }
     }
 
     /// +Y, unless light falls on a floor that faces +Z and on hardly any that faces +Y. Many files
@@ -106,11 +107,11 @@ impl<'a> Probe<'a> {
         let (eye, [corner, across, down]) = (rays.origin[0], rays.direction);
         let film = Mat3::from_cols(across, down, corner).inverse() * (light.position - eye);
         let is_framed = film.min_element() > 0.0 && film.z >= film.max_element();
-        is_framed && light.facing(eye) > 0.0 && self.reaches(eye, light)
+        is_framed && light.facing(eye) > 0.0 && self.reaches(eye, light.position)
     }
 
-    fn reaches(&self, position: Vec3, light: &LightPoint) -> bool {
-        !self.tracer.is_blocked(position, position.lerp(light.position, 0.999))
+    fn reaches(&self, position: Vec3, light: Vec3) -> bool {
+        !self.tracer.is_blocked(position, position.lerp(light, 0.999))
     }
 
     fn shade(&self, index: usize, ray: Ray, hit: Hit, subject: &Bounds) -> Pixel {
@@ -142,12 +143,17 @@ impl<'a> Probe<'a> {
         let contributions = lights.map(|light| {
             let (direction, distance) = (light.position - position).normalize_and_length();
             let weight = light.facing(position) * reflect(direction);
-            match weight > 0.0 && self.reaches(position, light) {
+            match weight > 0.0 && self.reaches(position, light.position) {
                 true => light.intensity * weight / distance / distance,
                 false => 0.0,
             }
         });
-        contributions.sum::<f32>() * stride as f32
+        let punctual = self.scene.punctual_lights.iter().take(LIGHT_POINTS).map(|light| {
+            let (at, irradiance) = light.seen_from(position);
+            let light = irradiance.max_element() * reflect((at - position).normalize_or_zero());
+            if light > 0.0 && self.reaches(position, at) { light } else { 0.0 }
+        });
+        contributions.sum::<f32>() * stride as f32 + punctual.sum::<f32>()
     }
 }
 

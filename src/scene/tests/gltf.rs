@@ -5,7 +5,7 @@ use base64::prelude::{BASE64_STANDARD, Engine};
 use glam::{Vec2, Vec3};
 
 use super::*;
-use crate::scene::{Projection, Wrap};
+use crate::scene::{Encoding, Projection, Wrap};
 
 /// Four vertices of a unit square that faces +Z, each a position and a slanted normal; then
 /// indices, texture coordinates in bytes, and one sparse index with its value.
@@ -274,37 +274,40 @@ fn material_factors_and_their_extensions_are_read() {
 
 #[test]
 fn textures_share_their_image_and_keep_their_sampler() {
-    let pbr = r#"{"baseColorTexture": {"index": 0, "texCoord": 1},
-        "metallicRoughnessTexture": {"index": 0}}"#;
+    let pbr = r#"{"metallicRoughnessTexture": {"index": 0, "texCoord": 5}}"#;
     let emissive = ("/materials/0/emissiveTexture", r#"{"index": 0}"#);
     let scene = square(&[emissive, ("/materials/0/pbrMetallicRoughness", pbr)]).unwrap();
     let [emission, roughness] = &scene.textures[..] else { panic!("{:?}", scene.materials) };
-    assert!(emission.srgb && !roughness.srgb && emission.nearest);
+    assert_eq!((emission.encoding, emission.uv_set), (Encoding::Srgb, 0));
+    assert_eq!((roughness.encoding, roughness.uv_set), (Encoding::Linear, 1));
     assert!(std::sync::Arc::ptr_eq(&emission.image, &roughness.image));
-    assert_eq!(emission.wrap, [Wrap::Clamp, Wrap::Mirror]);
+    assert_eq!((emission.wrap, emission.nearest), ([Wrap::Clamp, Wrap::Mirror], true));
     assert_eq!(emission.sample(scene.triangles[0].uvs[0]), Vec3::X);
-    assert_warns(&scene, "second texture placement");
 }
 
 #[test]
 fn a_texture_transform_scales_then_turns_then_shifts() {
     let texture = r#"{"index": 0, "extensions": {"KHR_texture_transform":
         {"offset": [0, 1], "rotation": 1.57079632679, "scale": [0.5, 0.25]}}}"#;
-    let uvs = square(&[("/materials/0/emissiveTexture", texture)]).unwrap().triangles[0].uvs;
-    let expected = [Vec2::Y, Vec2::new(0.0, 0.5), Vec2::new(0.25, 1.0)];
-    assert!(uvs.iter().zip(expected).all(|(uv, expected)| uv.abs_diff_eq(expected, 1e-6)));
+    let transform =
+        square(&[("/materials/0/emissiveTexture", texture)]).unwrap().textures[0].transform;
+    for (uv, expected) in
+        [(Vec2::ZERO, Vec2::Y), (Vec2::X, Vec2::new(0.0, 0.5)), (Vec2::Y, Vec2::new(0.25, 1.0))]
+    {
+        assert!(transform.transform_point2(uv).abs_diff_eq(expected, 1e-6));
+    }
 }
 
 #[test]
 fn what_is_ignored_shares_one_warning() {
     let scene = square(&[
-        ("/extensionsRequired", r#"["KHR_lights_punctual", "KHR_mesh_quantization"]"#),
-        ("/extensionsUsed", r#"["KHR_lights_punctual", "KHR_materials_transmission", "MY_own"]"#),
+        ("/extensionsRequired", r#"["KHR_materials_sheen", "KHR_mesh_quantization"]"#),
+        ("/extensionsUsed", r#"["KHR_materials_sheen", "KHR_materials_clearcoat", "MY_own"]"#),
         ("/animations", "[{}, {}]"),
     ])
     .unwrap();
     assert_eq!(scene.warnings.len(), 1);
-    for feature in ["punctual lights", "KHR_materials_transmission", "MY_own", "animation"] {
+    for feature in ["KHR_materials_sheen", "clear coats", "MY_own", "animation"] {
         assert_warns(&scene, feature);
     }
 }

@@ -3,6 +3,7 @@
 use glam::Vec3;
 
 use super::*;
+use crate::scene::Spot;
 
 const SQUARE: [[f32; 3]; 4] = [[0.0, 0.0, 0.0], [2.0, 0.0, 0.0], [2.0, 1.5, 0.0], [0.0, 1.5, 0.0]];
 
@@ -94,6 +95,28 @@ fn ply_strips_alternate_and_normals_are_kept() {
     let scene = mesh("a.ply", ply).unwrap();
     assert_eq!(vector_area(&scene, "default"), DVec3::Z * 1.5);
     assert_eq!(scene.triangles[0].normals.unwrap()[0], Vec3::new(0.6, 0.0, 0.8));
+}
+
+#[test]
+fn colours_of_vertices_and_of_faces_are_srgb() {
+    let ply = |of_vertex: &str, of_face: &str, body: &str| {
+        format!(
+            "ply\nformat ascii 1.0\nelement vertex 3\nproperty float x\nproperty float y\nproperty float z\n\
+            {of_vertex}element face 1\nproperty list uchar int vertex_indices\n{of_face}end_header\n{body}"
+        )
+    };
+    let rgb =
+        |kind| ["red", "green", "blue"].map(|name| format!("property {kind} {name}\n")).concat();
+    for (name, text) in [
+        ("a.ply", ply(&rgb("uchar"), "", "0 0 0 255 188 0\n1 0 0 0 0 0\n0 1 0 0 0 0\n3 0 1 2")),
+        ("a.ply", ply("", &rgb("float"), "0 0 0\n1 0 0\n0 1 0\n3 0 1 2 1 0.737 0")),
+        ("a.obj", "v 1 0 0\nv 0 0 0 1 0.737 0\nv 0 1 0\nf 2 1 3".into()),
+        ("a.obj", "v 0 0 0 255 188 0 255\nv 1 0 0\nv 0 1 0\nf 1 2 3".into()),
+    ] {
+        let scene = mesh(name, &text).unwrap();
+        let color = Spot::new(&scene, &scene.triangles[0], Vec3::X).base_color();
+        assert!(color.abs_diff_eq(Vec3::new(1.0, 0.5, 0.0), 0.005), "{color}: {text}");
+    }
 }
 
 #[test]

@@ -82,18 +82,26 @@ fn assert_warns(scene: &Scene, phrase: &str) {
 /// What [`Scene`], [`Triangle`] and [`Material`] document, and the renderers rely on.
 fn assert_keeps_promises(scene: &Scene) {
     assert!(scene.origin.is_finite());
-    assert!(scene.triangles.iter().any(|triangle| material_of(scene, triangle).is_emissive()));
+    let glows = scene.triangles.iter().any(|triangle| material_of(scene, triangle).is_emissive());
+    assert!(glows || !scene.punctual_lights.is_empty());
     for triangle in &scene.triangles {
         let [a, b, c] = triangle.corners;
         assert!((b - a).cross(c - a).length_squared().is_normal(), "{triangle:?}");
         assert!(triangle.normals.iter().flatten().all(|normal| normal.is_normalized()));
         assert!(triangle.uvs.iter().all(|uv| uv.is_finite()));
+        assert!(triangle.details.iter().all(|&index| (index as usize) < scene.details.len()));
     }
     for m in &scene.materials {
-        let fractions = [m.base_color.into(), m.specular.into(), [m.metallic, m.roughness, 0.0]];
+        let fractions = [
+            m.base_color.into(),
+            m.specular.into(),
+            [m.metallic, m.roughness, m.grazing],
+            [m.opacity, m.cutoff, m.transmission],
+        ];
         assert!(fractions.as_flattened().iter().all(|x| (0.0..=1.0).contains(x)), "{m:?}");
         assert!(m.emission.is_finite() && m.emission.min_element() >= 0.0, "{m:?}");
-        let textures = [m.base_color_texture, m.emission_texture, m.metallic_roughness_texture];
+        assert!(m.absorption.is_finite() && m.refractive_index >= 1.0, "{m:?}");
+        let textures = m.clone().textures_mut().map(|index| *index);
         assert!(textures.iter().flatten().all(|&index| (index as usize) < scene.textures.len()));
     }
     assert_eq!(scene.camera.and_then(|camera| camera.validate().err()), None);

@@ -3,6 +3,7 @@
 use glam::Vec3;
 
 use super::*;
+use crate::scene::Spot;
 
 fn with_floor(header: &str, statements: &str) -> String {
     format!("{header}\nnewmtl lamp\nKe 5\nnewmtl floor\n{}\n", statements.replace("; ", "\n"))
@@ -50,6 +51,51 @@ fn gloss_is_read_as_its_exporter_means_it() {
         let found = Vec3::new(m.specular.y, m.roughness, m.metallic);
         assert!(found.abs_diff_eq(Vec3::new(specular, roughness, metallic), 1e-6), "{m:?}");
     }
+}
+
+#[test]
+fn transparency_and_glass_are_read_as_their_exporter_means_them() {
+    let blender = "# Blender 4.2.1 MTL File: 'None'";
+    for (header, statements, opacity, transmission, index) in [
+        ("", "d 0.25; illum 2", 0.25, 0.0, 1.0),
+        ("", "d -halo 0.25", 0.25, 0.0, 1.0),
+        ("", "Tr 0.25", 0.75, 0.0, 1.0),
+        ("", "Tr 1; illum 2", 1.0, 0.0, 1.0),
+        ("", "illum 4; Tf 1 1 1; Ni 1", 1.0, 0.0, 1.0),
+        ("", "illum 4; Kd 1; d 0.25; Ni 1.5", 1.0, 0.75, 1.0),
+        ("", "illum 7; Kd 0; Tf 1 1 1; Ni 1.25", 1.0, 1.0, 1.25),
+        (blender, "illum 9; d 0.25; Ni 1.5", 0.25, 0.0, 1.0),
+        (blender, "illum 2; Pr 0; Tf 1 1 1; Ni 1.5", 1.0, 1.0, 1.5),
+    ] {
+        let m = floor(header, statements);
+        assert_eq!(
+            (m.opacity, m.transmission, m.refractive_index),
+            (opacity, transmission, index),
+            "{statements}"
+        );
+    }
+    assert_eq!(floor("", "illum 7; Kd 0; Tf 1 0.5 0").base_color, Vec3::new(1.0, 0.5, 0.0));
+}
+
+#[test]
+fn an_opacity_map_is_the_images_alpha_or_else_its_grey() {
+    for (texel, opacity) in [([255, 255, 255, 51], 0.2), ([102, 102, 102, 255], 0.4)] {
+        let image = encode(&RgbaImage::from_pixel(1, 1, Rgba(texel)), ImageFormat::Png);
+        let scene = textured("d 0.5; map_d a.png", ("a.png", &image)).unwrap();
+        assert_eq!(Spot::new(&scene, &scene.triangles[0], Vec3::X).opacity(), 0.5 * opacity);
+    }
+}
+
+#[test]
+fn a_bump_map_counts_only_if_it_is_a_normal_map() {
+    let load = |texel| {
+        let image = encode(&RgbaImage::from_pixel(1, 1, Rgba(texel)), ImageFormat::Png);
+        textured("map_Bump -bm 0.5 a.png", ("a.png", &image)).unwrap()
+    };
+    let scene = load([128, 140, 250, 255]);
+    assert_eq!(material(&scene, "floor").normal_scale, 0.5);
+    assert_eq!(Spot::new(&scene, &scene.triangles[0], Vec3::X).tangent(), Vec3::X.extend(1.0));
+    assert_warns(&load([200, 200, 200, 255]), "height maps");
 }
 
 #[test]

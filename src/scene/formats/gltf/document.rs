@@ -21,6 +21,8 @@ pub struct Document<'a> {
     pub root: Root,
     /// Each node's own. The typed document rounds these to f32, which fails far from the origin.
     pub transforms: Vec<DAffine3>,
+    /// As plain JSON, since half of a material is in extensions that the typed document lacks.
+    pub materials: Vec<Value>,
     /// A GLB file's binary chunk.
     blob: Option<&'a [u8]>,
     /// Each is read when it is first needed.
@@ -49,6 +51,7 @@ impl<'a> Document<'a> {
         tidy(&mut value);
         let transforms = value["nodes"].as_array().into_iter().flatten().map(values::transform);
         let transforms = transforms.collect();
+        let materials = value["materials"].as_array().cloned().unwrap_or_default();
         let root: Root = json::deserialize::from_value(value).map_err(|error| {
             // Only an error from the text has a line number, but it may be about what was tidied.
             let is_same = |other: &json::Error| other.to_string().starts_with(&error.to_string());
@@ -62,6 +65,7 @@ impl<'a> Document<'a> {
             path,
             root,
             transforms,
+            materials,
             blob,
         })
     }

@@ -11,17 +11,24 @@ use crate::scene::error::{Result, list};
 pub const DRACO: &str = "KHR_draco_mesh_compression";
 pub const MESHOPT: [&str; 2] = ["EXT_meshopt_compression", "KHR_meshopt_compression"];
 pub const WEBP: &str = "EXT_texture_webp";
+pub const EMISSIVE_STRENGTH: &str = "KHR_materials_emissive_strength";
+pub const LIGHTS: &str = "KHR_lights_punctual";
+pub const TRANSMISSION: &str = "KHR_materials_transmission";
+pub const VOLUME: &str = "KHR_materials_volume";
 pub const INSTANCING: &str = "EXT_mesh_gpu_instancing";
 pub const IOR: &str = "KHR_materials_ior";
 pub const SPECULAR: &str = "KHR_materials_specular";
 pub const SPECULAR_GLOSSINESS: &str = "KHR_materials_pbrSpecularGlossiness";
 
-const SUPPORTED: [&str; 7] = [
+const SUPPORTED: [&str; 10] = [
+    EMISSIVE_STRENGTH,
+    LIGHTS,
+    TRANSMISSION,
+    VOLUME,
     INSTANCING,
     IOR,
     SPECULAR,
     SPECULAR_GLOSSINESS,
-    "KHR_materials_emissive_strength",
     "KHR_mesh_quantization",
     "KHR_texture_transform",
 ];
@@ -31,19 +38,16 @@ const COMPRESSION: [&str; 4] = [DRACO, MESHOPT[0], MESHOPT[1], WEBP];
 
 /// These change only the look, so a scene is worth rendering without them even where its exporter
 /// marks them as required. Each is given with the name that users know it by.
-const COSMETIC: [(&str, &str); 12] = [
+const COSMETIC: [(&str, &str); 9] = [
     ("KHR_animation_pointer", "animation pointers"),
-    ("KHR_lights_punctual", "punctual lights"),
     ("KHR_materials_anisotropy", "anisotropy"),
     ("KHR_materials_clearcoat", "clear coats"),
     ("KHR_materials_diffuse_transmission", "diffuse transmission"),
     ("KHR_materials_dispersion", "dispersion"),
     ("KHR_materials_iridescence", "iridescence"),
     ("KHR_materials_sheen", "sheen"),
-    ("KHR_materials_transmission", "transmission"),
     ("KHR_materials_unlit", "unlit shading"),
     ("KHR_materials_variants", "material variants"),
-    ("KHR_materials_volume", "volumes"),
 ];
 
 pub fn check(root: &Value, builder: &mut Builder) -> Result<()> {

@@ -9,12 +9,14 @@ mod document;
 #[cfg(feature = "compression")]
 mod draco;
 mod extensions;
+mod light;
 mod material;
 #[cfg(feature = "compression")]
 mod meshopt;
 mod nodes;
 mod shape;
 mod skin;
+mod texture;
 mod values;
 mod vertices;
 
@@ -50,6 +52,9 @@ pub fn read(path: &Path, builder: &mut Builder) -> Result<()> {
     let (mut materials, mut skins) = (Materials::new(&document), Skins::new(&document));
     for (shape, instances) in shapes {
         shape.add(instances, &mut materials, &mut skins, builder)?;
+    }
+    for &placement in &layout.lights {
+        light::read(&document, placement, builder)?;
     }
     if let Some((placement, centre)) = layout.camera.zip(builder.centre()) {
         builder.camera = camera::read(&document, placement, centre, builder)?;

@@ -1,4 +1,4 @@
-//! The node hierarchy, flattened into where each mesh and camera stands.
+//! The node hierarchy, flattened into where each mesh, light and camera stands.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -18,6 +18,8 @@ pub struct Layout<'a> {
     pub meshes: BTreeMap<usize, Vec<Instance<'a>>>,
     /// The first camera in the hierarchy.
     pub camera: Option<(usize, DAffine3)>,
+    /// The index of each punctual light that a node has.
+    pub lights: Vec<(usize, DAffine3)>,
     /// Nodes visited and instances placed.
     size: usize,
 }
@@ -84,9 +86,11 @@ impl<'a> Layout<'a> {
 
     fn place(&mut self, document: &Document, node: &'a Node, world: DAffine3) -> Result<()> {
         self.camera = self.camera.or(node.camera.map(|camera| (camera.value(), world)));
+        let extension = |name| node.extensions.as_ref().and_then(|all| all.others.get(name));
+        let light = extension(extensions::LIGHTS).and_then(|extension| extension["light"].as_u64());
+        self.lights.extend(light.map(|light| (light as usize, world)));
         let Some(mesh) = node.mesh else { return Ok(()) };
-        let instancing =
-            node.extensions.as_ref().and_then(|e| e.others.get(extensions::INSTANCING));
+        let instancing = extension(extensions::INSTANCING);
         let attribute = |name: &str, width| {
             let index = instancing.and_then(|extension| extension["attributes"][name].as_u64());
             index.map(|index| Accessor::new(document, index as usize, width)).transpose()

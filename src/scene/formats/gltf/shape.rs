@@ -9,7 +9,7 @@ use gltf::json::validation::Checked::{Invalid, Valid};
 use super::accessor::Accessor;
 use super::document::Document;
 use super::extensions::{DRACO, is_supported};
-use super::material::Materials;
+use super::material::{Converted, Materials};
 use super::nodes::Instance;
 use super::skin::Skins;
 use super::vertices::{Pose, Vertices};
@@ -44,9 +44,6 @@ impl<'a> Shape<'a> {
             }
             Invalid => return Err(malformed("a primitive's mode is not one of 0 to 6")),
         };
-        if primitive.attributes.contains_key(&Valid(Semantic::Colors(0))) {
-            builder.warnings.ignore("vertex colours");
-        }
         let Some(positions) = primitive.attributes.get(&Valid(Semantic::Positions)) else {
             return Ok(None);
         };
@@ -78,16 +75,16 @@ impl<'a> Shape<'a> {
     }
 
     /// The vertices, and the triangles of a packed primitive.
-    fn open(&self, uv_set: u32) -> Result<(Option<Vertices<'a>>, Vec<[usize; 3]>)> {
+    fn open(&self, material: &Converted) -> Result<(Option<Vertices<'a>>, Vec<[usize; 3]>)> {
         let Self { document, primitive, .. } = *self;
         #[cfg(feature = "compression")]
         if let Some(json) = self.draco {
             let mesh = super::draco::Unpacked::new(document, json)?;
             let unpacked = |name: &str, index, width| mesh.attribute(name, index, width);
-            let vertices = Vertices::new(document, primitive, unpacked, uv_set)?;
+            let vertices = Vertices::new(document, primitive, unpacked, material)?;
             return Ok((vertices, mesh.triangles().collect()));
         }
-        Ok((Vertices::new(document, primitive, |_, _, _| Ok(None), uv_set)?, Vec::new()))
+        Ok((Vertices::new(document, primitive, |_, _, _| Ok(None), material)?, Vec::new()))
     }
 
     pub fn add(
@@ -97,8 +94,9 @@ impl<'a> Shape<'a> {
         skins: &mut Skins,
         builder: &mut Builder,
     ) -> Result<()> {
-        let (material, mapping) = materials.get(self.primitive.material, builder)?;
-        let (vertices, unpacked_triangles) = self.open(mapping.set)?;
+        let has_colors = self.primitive.attributes.contains_key(&Valid(Semantic::Colors(0)));
+        let material = materials.get(self.primitive.material, has_colors, builder)?;
+        let (vertices, unpacked_triangles) = self.open(material)?;
         let Some(vertices) = vertices else { return Ok(()) };
         // Not an array, because a small primitive may use a few vertices of a huge accessor.
         let mut placed = HashMap::new();
@@ -121,7 +119,8 @@ impl<'a> Shape<'a> {
                             let corner = Corner {
                                 vertex: builder.add_vertex(vertex.position)?,
                                 normal: vertex.normal.as_vec3(),
-                                uv: mapping.transform.transform_point2(vertex.uv),
+                                uv: vertex.uv,
+                                detail: builder.add_detail(vertex.detail)?,
                             };
                             *slot.insert((corner, vertex.is_mirrored))
                         }
@@ -130,7 +129,7 @@ impl<'a> Shape<'a> {
                 if is_mirrored {
                     corners.swap(1, 2);
                 }
-                builder.add_face(&corners, material)?;
+                builder.add_face(&corners, material.index)?;
                 // With no indices, vertices are seldom used again, and not worth their memory.
                 if self.indices.is_none() {
                     placed.clear();

@@ -1,4 +1,4 @@
-//! Stanford PLY, ASCII and binary: positions, normals, faces and triangle strips.
+//! Stanford PLY, ASCII and binary: positions, normals, colours, faces and triangle strips.
 //!
 //! The reader is our own so that memory follows the bytes present, never the header's counts.
 
@@ -9,9 +9,9 @@ use std::path::Path;
 use glam::{DVec3, Vec3};
 
 use super::text;
-use crate::scene::build::{Builder, Corner, default_material, files};
+use crate::scene::build::{Builder, Corner, default_material, files, vertex_color};
 use crate::scene::error::{Result, malformed, quote};
-use crate::scene::{SceneError, limits};
+use crate::scene::{Detail, SceneError, limits};
 use header::{Element, Encoding, Header, Scalar};
 
 pub fn read(path: &Path, builder: &mut Builder) -> Result<(), SceneError> {
@@ -106,6 +106,9 @@ impl Body<'_> {
 struct Mesh {
     vertex_count: u64,
     normals: Vec<Vec3>,
+    /// The colours of the vertices and of the faces, as the builder's details. Empty for none.
+    vertex_details: Vec<u32>,
+    face_details: Vec<u32>,
     indices: Vec<u32>,
     /// How many of the indices each face takes.
     face_sizes: Vec<u32>,
@@ -113,13 +116,10 @@ struct Mesh {
 
 impl Mesh {
     fn read(&mut self, element: &Element, body: &mut Body, builder: &mut Builder) -> Result<()> {
-        if element.position("red").or(element.position("diffuse_red")).is_some() {
-            builder.warnings.ignore("vertex and face colours");
-        }
         match &*element.name {
             _ if element.count == 0 => Ok(()),
             "vertex" => self.read_vertices(element, body, builder),
-            "face" => self.read_faces(element, body),
+            "face" => self.read_faces(element, body, builder),
             "tristrips" => self.read_strips(element, body),
             _ if element.properties.is_empty() => Ok(()),
             _ => (0..element.count).try_for_each(|_| body.record(element, |_, _| Ok(()))),
@@ -137,30 +137,41 @@ impl Mesh {
             return Err(malformed("the vertices have no `x`, `y` and `z` properties"));
         };
         let normal = ["nx", "ny", "nz"].map(|name| element.position(name));
+        let channels = Channels::of(element);
         let mut values = vec![0.0; element.properties.len()];
         for _ in 0..element.count {
             body.record(element, |position, value| {
                 values[position] = value;
                 Ok(())
             })?;
-            into.add_vertex(DVec3::new(values[x], values[y], values[z]))?;
+            let vertex = into.add_vertex(DVec3::new(values[x], values[y], values[z]))?;
+            if let Some(channels) = &channels {
+                self.vertex_details.resize(vertex as usize, 0);
+                self.vertex_details.push(into.add_detail(channels.detail(&values))?);
+            }
             self.normals.push(normal.map(|at| at.map_or(0.0, |at| values[at] as f32)).into());
         }
         Ok(())
     }
 
-    fn read_faces(&mut self, element: &Element, body: &mut Body) -> Result<()> {
+    fn read_faces(&mut self, element: &Element, body: &mut Body, into: &mut Builder) -> Result<()> {
         limits::TRIANGLES.check(element.count)?;
-        let list = index_list(element)?;
+        let (list, channels) = (index_list(element)?, Channels::of(element));
+        let mut values = vec![0.0; element.properties.len()];
         for _ in 0..element.count {
             let start = self.indices.len();
             body.record(element, |position, value| {
+                values[position] = value;
                 if position == list {
                     limits::POLYGON_CORNERS.check(self.indices.len() - start + 1)?;
                     self.indices.push(self.index(value)?);
                 }
                 Ok(())
             })?;
+            if let Some(channels) = &channels {
+                self.face_details.resize(self.face_sizes.len(), 0);
+                self.face_details.push(into.add_detail(channels.detail(&values))?);
+            }
             self.face_sizes.push((self.indices.len() - start) as u32);
         }
         Ok(())
@@ -201,19 +212,50 @@ impl Mesh {
     }
 
     fn add_faces(&self, builder: &mut Builder) -> Result<()> {
-        let material = builder.add_material(default_material())?;
+        let has_colors = !(self.vertex_details.is_empty() && self.face_details.is_empty());
+        let material = builder.add_material(default_material(has_colors))?;
         let mut indices = self.indices.iter();
         let mut corners = Vec::new();
-        for &size in &self.face_sizes {
+        for (face, &size) in self.face_sizes.iter().enumerate() {
             corners.clear();
-            corners.extend(indices.by_ref().take(size as usize).map(|&vertex| Corner {
-                vertex,
-                normal: self.normals[vertex as usize],
-                ..Corner::default()
+            corners.extend(indices.by_ref().take(size as usize).map(|&vertex| {
+                Corner {
+                    vertex,
+                    normal: self.normals[vertex as usize],
+                    detail: *self
+                        .vertex_details
+                        .get(vertex as usize)
+                        .or(self.face_details.get(face))
+                        .unwrap_or(&0),
+                    ..Corner::default()
+                }
             }));
             builder.add_face(&corners, material)?;
         }
         Ok(())
+    }
+}
+
+/// Where an element has its red, green and blue, each with the value that stands for 1.
+struct Channels([(usize, f64); 3]);
+
+impl Channels {
+    fn of(element: &Element) -> Option<Self> {
+        let channel = |name: &str| {
+            let names = [name, &format!("diffuse_{name}"), &name[..1]];
+            let position = names.iter().find_map(|name| element.position(name))?;
+            let full = match element.properties[position].value {
+                Scalar::F32 | Scalar::F64 => 1.0,
+                Scalar::Unsigned(2) => 65_535.0,
+                _ => 255.0,
+            };
+            Some((position, full))
+        };
+        Some(Self([channel("red")?, channel("green")?, channel("blue")?]))
+    }
+
+    fn detail(&self, values: &[f64]) -> Detail {
+        vertex_color(self.0.map(|(position, full)| (values[position] / full) as f32).into())
     }
 }
 

@@ -1,0 +1,58 @@
+// Adds to `bsdf.wgsl` the light that glass bends: the twin of `src/render/cpu/glass.rs`.
+//
+// A solid refracts at GGX facets (Walter et al. 2007). A thin wall transmits the mirror image of its
+// reflection, as glTF says. Radiance is not scaled by the index, which a way in and out would undo.
+
+// What a facet does not reflect, from its cosine with the viewer.
+fn enters_glass(bsdf: Bsdf, cosine: f32) -> f32 {
+    return select(1.0 - mix(bsdf.coat.x, bsdf.coat.y, outer_share(bsdf, cosine)), 0.0, is_trapped(bsdf, cosine));
+}
+
+fn transmission_probability(bsdf: Bsdf) -> f32 {
+    // Some facets of a rough surface do what its plane does not, so neither way is ever left out.
+    let at_least = min(4.0 * bsdf.alpha, 0.25) * largest(bsdf.transmitted);
+    let through = max(largest(bsdf.transmitted) * enters_glass(bsdf, dot(bsdf.normal, bsdf.to_viewer)), at_least);
+    let albedos = albedo_estimates(bsdf);
+    return select(0.0, through / (through + max(albedos.x + albedos.y, at_least)), bends(bsdf));
+}
+
+// For light from below the horizon.
+fn evaluate_transmission(bsdf: Bsdf, to_light: vec3<f32>) -> Scattering {
+    let is_thin = bsdf.eta == 1.0;
+    let sum = bsdf.to_viewer + select(bsdf.eta * to_light, reflect(to_light, bsdf.normal), is_thin);
+    let halfway = unit(sum) * sign(dot(sum, bsdf.normal));
+    let cosines = vec2(dot(halfway, bsdf.to_viewer), -dot(halfway, to_light));
+    // How much closer together refraction leaves directions than reflection would.
+    let focus = 4.0 * bsdf.eta * bsdf.eta * max(cosines.x, 0.0) * max(cosines.y, 0.0) / dot(sum, sum);
+    let gain = select(focus, 1.0, is_thin);
+    let facets = evaluate_facets(bsdf, halfway, -dot(bsdf.normal, to_light));
+    return Scattering(bsdf.transmitted * enters_glass(bsdf, cosines.x) * facets.value * gain, facets.pdf_solid_angle * gain);
+}
+
+fn evaluate_bsdf(bsdf: Bsdf, to_light: vec3<f32>) -> Scattering {
+    let probability = transmission_probability(bsdf);
+    if bends(bsdf) && dot(bsdf.normal, to_light) < 0.0 {
+        let through = evaluate_transmission(bsdf, to_light);
+        return Scattering(through.value, through.pdf_solid_angle * probability);
+    }
+    let back = evaluate_reflection(bsdf, to_light);
+    return Scattering(back.value, back.pdf_solid_angle * (1.0 - probability));
+}
+
+// A direction with the density that `evaluate_bsdf` reports, or one for which it reports no light.
+fn sample_bsdf(bsdf: Bsdf, u: vec2<f32>) -> vec3<f32> {
+    if !BENDING {
+        return sample_reflection(bsdf, u);
+    }
+    let probability = transmission_probability(bsdf);
+    var direction: vec3<f32>;
+    if u.x < probability {
+        let facet = sample_facet(bsdf, vec2(u.x / probability, u.y));
+        let mirrored = reflect(reflect(-bsdf.to_viewer, facet), bsdf.normal);
+        direction = select(refract(-bsdf.to_viewer, facet, 1.0 / bsdf.eta), mirrored, bsdf.eta == 1.0);
+    } else {
+        direction = sample_reflection(bsdf, vec2((u.x - probability) / (1.0 - probability), u.y));
+    }
+    // One that ends up on the wrong side would be taken for a sample of the other kind.
+    return select(vec3(0.0), direction, (dot(bsdf.normal, direction) < 0.0) == (u.x < probability));
+}

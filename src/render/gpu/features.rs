@@ -1,0 +1,134 @@
+//! Specialises the shader to a scene and its options.
+//!
+//! Code for a feature that is not in use is compiled out. A software adapter runs both sides of
+//! every branch, and a hardware one pays for them in registers.
+
+use glam::{Affine2, Vec3};
+
+use super::records::{self, MaterialTable};
+use crate::gpu::table;
+use crate::lights::MeshLights;
+use crate::render::RenderOptions;
+use crate::scene::{Encoding, Material, Scene, Texture};
+
+const WGSL: &str = concat!(
+    include_str!("../../../shaders/render/bindings.wgsl"),
+    include_str!("../../../shaders/render/trace.wgsl"),
+    include_str!("../../../shaders/render/texture.wgsl"),
+    include_str!("../../../shaders/render/material.wgsl"),
+    include_str!("../../../shaders/render/normals.wgsl"),
+    include_str!("../../../shaders/render/bsdf.wgsl"),
+    include_str!("../../../shaders/render/glass.wgsl"),
+    include_str!("../../../shaders/render/surface.wgsl"),
+    include_str!("../../../shaders/render/punctual.wgsl"),
+    include_str!("../../../shaders/render/shadow.wgsl"),
+    include_str!("../../../shaders/render/samples.wgsl"),
+    include_str!("../../../shaders/render/path.wgsl"),
+    include_str!("../../../shaders/render/packet.wgsl"),
+    include_str!("../../../shaders/render/main.wgsl"),
+);
+
+/// What a scene needs of the shader.
+pub(super) struct Features {
+    glossy: bool,
+    see_through: bool,
+    has_triangle_lights: bool,
+    /// The shader's constants that follow from the scene alone.
+    constants: String,
+}
+
+impl Features {
+    pub fn of(scene: &Scene) -> Self {
+        let any = |has: fn(&Material) -> bool| scene.materials.iter().any(has);
+        let any_texture = |has: fn(&Texture) -> bool| scene.textures.iter().any(has);
+        let (glossy, see_through) = (any(|m| !m.is_lambertian()), any(Material::is_see_through));
+        let has_triangle_lights = any(Material::is_emissive);
+        let may_bend = |m: &Material| {
+            m.transmission > 0.0
+                && (m.refractive_index > 1.0 || m.roughness.powi(2) > Material::MIN_ALPHA)
+        };
+        let switches = [
+            ("SMOOTH", scene.triangles.iter().any(|triangle| triangle.normals.is_some())),
+            ("DETAILS", scene.details.len() > 1),
+            ("GLOSSY", glossy),
+            ("HAS_TRIANGLE_LIGHTS", has_triangle_lights),
+            ("SEE_THROUGH", see_through),
+            ("PATTERNED", any(Material::is_patterned)),
+            ("PATTERNED_LIGHTS", any(|m| m.is_patterned() && m.is_emissive())),
+            ("GLASS", any(|m| m.transmission > 0.0)),
+            ("BENDING", any(may_bend)),
+            ("ABSORBING", any(|m| m.absorption != Vec3::ZERO)),
+            ("BASE_COLOR_TEXTURES", any(|m| m.base_color_texture.is_some())),
+            ("EMISSION_TEXTURES", any(|m| m.emission_texture.is_some())),
+            ("METALLIC_ROUGHNESS_TEXTURES", any(|m| m.metallic_roughness_texture.is_some())),
+            ("OPACITY_TEXTURES", any(|m| m.opacity_texture.is_some())),
+            ("TRANSMISSION_TEXTURES", any(|m| m.transmission_texture.is_some())),
+            ("NORMAL_TEXTURES", any(|m| m.normal_texture.is_some())),
+            ("FLOAT_TEXTURES", any_texture(|t| t.encoding == Encoding::Rgbe)),
+            (
+                "TEXTURE_PLACEMENTS",
+                any_texture(|t| t.uv_set > 0 || t.transform != Affine2::IDENTITY),
+            ),
+        ];
+        let parts = MaterialTable::of(scene);
+        let numbers = [
+            ("TRIANGLE_ENTRIES", records::triangle_entries(scene)),
+            ("PUNCTUAL_LIGHTS", scene.punctual_lights.len()),
+            ("FIRST_PUNCTUAL_ENTRY", parts.first_light),
+            ("FIRST_TRANSFORM_ENTRY", parts.first_transform),
+            ("FIRST_DETAIL_ENTRY", parts.first_detail),
+        ];
+        Self { glossy, see_through, has_triangle_lights, constants: constants(&switches, &numbers) }
+    }
+
+    fn samples_triangle_lights(&self, options: &RenderOptions) -> bool {
+        options.samples_lights() && self.has_triangle_lights
+    }
+
+    /// Whether any path goes on past its first hit.
+    fn scatters(&self, options: &RenderOptions) -> bool {
+        let seeks_lights = options.samples_materials()
+            && self.has_triangle_lights
+            && (self.glossy || !options.samples_lights());
+        options.bounces > 0 || seeks_lights || self.see_through
+    }
+
+    /// How many rays of a pixel to trace together.
+    pub fn packet(&self, options: &RenderOptions, device: wgpu::DeviceType) -> u32 {
+        match device {
+            _ if !options.culling => 1,
+            wgpu::DeviceType::Cpu => 4,
+            _ if self.scatters(options) => 1,
+            _ => 4,
+        }
+    }
+
+    pub fn source(
+        &self,
+        options: &RenderOptions,
+        packet: u32,
+        device: &wgpu::Device,
+        lights: &MeshLights,
+    ) -> String {
+        let switches = [
+            ("SCATTERS", self.scatters(options)),
+            ("SAMPLE_LIGHTS", self.samples_triangle_lights(options)),
+            ("SAMPLE_MATERIALS", options.samples_materials()),
+            ("CULLING", options.culling),
+            ("BLUE_NOISE", options.blue_noise),
+        ];
+        let numbers = [
+            ("SAMPLER", options.sampler.id() as usize),
+            ("PACKET", packet as usize),
+            ("TABLE_ROW", table::row_length(device)),
+        ];
+        let (of_scene, of_options) = (&self.constants, constants(&switches, &numbers));
+        format!("{}{of_scene}{of_options}{WGSL}", lights.specialised_wgsl(1, 0))
+    }
+}
+
+fn constants(switches: &[(&str, bool)], numbers: &[(&str, usize)]) -> String {
+    let switches = switches.iter().map(|(name, on)| format!("const {name} = {on};\n"));
+    let numbers = numbers.iter().map(|(name, value)| format!("const {name} = {value}u;\n"));
+    switches.chain(numbers).collect()
+}
