@@ -5,15 +5,16 @@ const RAMP_STOPS = 16u;
 // Below this exposed radiance, errors count as absolute, so that black pixels do not dominate.
 const DARK = 0.02;
 
-struct Look {
+struct Uniforms {
     // sRGB colours, evenly spaced along the logarithm of `error_range`.
     ramp: array<vec4<f32>, RAMP_STOPS>,
     error_range: vec2<f32>,
     gain: f32,
     shows_error: u32,
+    is_neutral: u32,
 }
 
-@group(0) @binding(0) var<uniform> look: Look;
+@group(0) @binding(0) var<uniform> look: Uniforms;
 @group(0) @binding(1) var image: texture_2d<f32>;
 // Stands in, at any resolution, for the pixels that have no sample yet.
 @group(0) @binding(2) var backdrop: texture_2d<f32>;
@@ -37,8 +38,18 @@ fn nearest(picture: texture_2d<f32>, film: vec2<f32>) -> vec4<f32> {
     return textureLoad(picture, min(vec2<u32>(film * vec2<f32>(size)), size - 1u), 0);
 }
 
+// Khronos's PBR Neutral: the twin of `src/render/tone_map.rs`, which names its numbers.
+fn neutral(exposed: vec3<f32>) -> vec3<f32> {
+    let least = min(min(exposed.r, exposed.g), min(exposed.b, 0.08));
+    let colour = exposed - (least - 6.25 * least * least);
+    let peak = max(colour.r, max(colour.g, colour.b));
+    let new_peak = 1.0 - 0.24 * 0.24 / (peak - 0.52);
+    let saturation = 1.0 / (0.15 * (peak - new_peak) + 1.0);
+    return select(colour, new_peak * mix(vec3(1.0), colour / peak, saturation), peak > 0.76);
+}
+
 fn srgb(exposed: vec3<f32>) -> vec3<f32> {
-    let light = saturate(exposed);
+    let light = saturate(select(exposed, neutral(min(exposed, vec3(1e30))), look.is_neutral != 0u));
     return select(1.055 * pow(light, vec3(1.0 / 2.4)) - 0.055, 12.92 * light, light <= vec3(0.0031308));
 }
 

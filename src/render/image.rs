@@ -1,6 +1,8 @@
 //! Linear RGB images, and their PNG and OpenEXR files.
 
-use super::openexr;
+use glam::Vec3;
+
+use super::{ToneMap, openexr};
 
 /// Finite linear RGB radiance, row by row from the top.
 #[derive(Clone, Debug, PartialEq)]
@@ -61,6 +63,14 @@ impl Image {
     /// Row by row from the top.
     pub fn pixels(&self) -> &[[f32; 3]] {
         &self.pixels
+    }
+
+    /// The image brightened by `exposure` stops and brought into [0, 1]. It is still linear, so
+    /// give it to [`to_png`](Self::to_png) with an exposure of 0.
+    pub fn tone_mapped(&self, exposure: f32, tone_map: ToneMap) -> Self {
+        let gain = exposure.exp2().min(f32::MAX);
+        let map = |&pixel| tone_map.apply(Vec3::from(pixel) * gain).into();
+        Self { size: self.size, pixels: self.pixels.iter().map(map).collect() }
     }
 
     /// The pixels as 8-bit sRGB, brightened by `exposure` stops and clipped to white.

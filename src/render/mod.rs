@@ -24,6 +24,7 @@ mod pace;
 mod pass;
 mod progress;
 mod schedule;
+mod tone_map;
 
 use std::sync::Arc;
 
@@ -32,6 +33,7 @@ pub use emission_mask::emission_mask;
 pub use error::RenderError;
 pub use options::{RenderOptions, Strategy};
 pub use progress::Render;
+pub use tone_map::ToneMap;
 
 use crate::gpu::Gpu;
 use crate::scene::{Camera, Scene};

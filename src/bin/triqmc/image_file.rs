@@ -4,6 +4,7 @@ use std::path::Path;
 
 use triqmc::render::Image;
 
+use crate::look::Look;
 use crate::output::OutputFile;
 use crate::{Result, wrong_call};
 
@@ -22,8 +23,11 @@ impl ImageFile {
         Ok(Self { file: OutputFile::new(path)?, is_exr: has("exr") })
     }
 
-    /// `exposure`, in stops, applies to a PNG only: an EXR holds the radiance itself.
-    pub fn write(&self, image: &Image, exposure: f32) -> Result<()> {
-        self.file.write(&if self.is_exr { image.to_exr() } else { image.to_png(exposure) }?)
+    /// `look` applies to a PNG only: an EXR holds the radiance itself.
+    pub fn write(&self, image: &Image, look: Look) -> Result<()> {
+        self.file.write(&match self.is_exr {
+            true => image.to_exr(),
+            false => image.tone_mapped(look.exposure, look.tone_map).to_png(0.0),
+        }?)
     }
 }

@@ -1,10 +1,12 @@
 //! The `triqmc` command. Results go to stdout, progress and warnings to stderr.
 
+mod advice;
 mod compare;
 mod discrepancy;
 mod figures;
 mod flags;
 mod image_file;
+mod look;
 mod output;
 mod plot;
 mod points;

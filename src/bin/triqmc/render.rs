@@ -6,13 +6,14 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Instant;
 
 use indicatif::{ProgressBar, ProgressStyle};
-use triqmc::render::{Image, Render, RenderError, RenderOptions};
+use triqmc::render::{Render, RenderError, RenderOptions};
 use triqmc::sampler::Sampler;
 
-use crate::flags::{RendererArgs, parse_exposure, parse_size, sampler_parser};
+use crate::flags::{RendererArgs, parse_size, sampler_parser};
 use crate::image_file::ImageFile;
+use crate::look::Look;
 use crate::scene_args::{LoadedScene, SceneArgs};
-use crate::{Result, output};
+use crate::{Result, advice, output};
 
 /// Render a scene to a PNG or an EXR file
 #[derive(clap::Parser)]
@@ -34,10 +35,8 @@ pub struct Args {
     #[arg(long, value_name = "N", default_value_t = RenderOptions::default().bounces)]
     #[arg(allow_negative_numbers = true)]
     bounces: u32,
-    /// Brighten a PNG by this many stops
-    #[arg(long, value_name = "STOPS", default_value_t = 0.0)]
-    #[arg(value_parser = parse_exposure, allow_negative_numbers = true)]
-    exposure: f32,
+    #[command(flatten)]
+    look: Look,
     #[command(flatten)]
     scene: SceneArgs,
     #[command(flatten)]
@@ -62,15 +61,10 @@ pub fn run(args: Args) -> Result<()> {
     REFINING.store(false, Ordering::Relaxed);
 
     let image = render.image()?;
-    file.write(&image, args.exposure)?;
-    match stops_too_dark(&image, args.exposure) {
-        None => {
-            eprintln!("warning: the image is black: the camera sees no light and no lit surface")
-        }
-        Some(stops) if stops >= 3.0 && !file.is_exr => {
-            eprintln!("The image is dark: try --exposure {}", args.exposure + stops.round());
-        }
-        Some(_) => (),
+    file.write(&image, args.look)?;
+    let exposure = (!file.is_exr).then_some(args.look.exposure);
+    if let Some(advice) = advice::on(&image, exposure, args.scene.studio) {
+        eprintln!("{advice}");
     }
     let (path, samples) = (args.output.display(), render.samples());
     output::print(|out| {
@@ -84,15 +78,6 @@ pub fn run(args: Args) -> Result<()> {
         .into());
     }
     Ok(())
-}
-
-/// How far the brighter lit pixels are below mid-grey, or `None` if no pixel is lit.
-fn stops_too_dark(image: &Image, exposure: f32) -> Option<f32> {
-    let brightness = image.pixels().iter().map(|&[r, g, b]| r.max(g).max(b));
-    let mut lit: Vec<_> = brightness.filter(|&value| value > 0.0).collect();
-    let upper_quartile = lit.len().checked_sub(1)? * 3 / 4;
-    let (_, typical, _) = lit.select_nth_unstable_by(upper_quartile, f32::total_cmp);
-    Some((0.25 / *typical).log2() - exposure)
 }
 
 static INTERRUPTED: AtomicBool = AtomicBool::new(false);

@@ -16,7 +16,7 @@ pub struct SceneArgs {
 
     /// Add a floor and three triangle lights, for a mesh that has no light
     #[arg(long, help_heading = "Scene")]
-    studio: bool,
+    pub studio: bool,
     /// Make a material a light of this radiance; may be repeated
     #[arg(long, help_heading = "Scene", value_name = "MATERIAL=R,G,B", value_parser = parse_emit)]
     emit: Vec<(String, [f32; 3])>,

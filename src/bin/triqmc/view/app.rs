@@ -78,7 +78,7 @@ impl App {
             drag: None,
             spp: args.spp,
             bounces: args.bounces,
-            exposure: args.exposure,
+            look: args.look,
             shows_error: false,
             pixel_size: if is_slow { 2 } else { 1 },
             open_path: String::new(),
@@ -214,7 +214,7 @@ impl App {
                 return Ok(());
             };
             let path = unused_path(Path::new(self.controls.save_path.trim()));
-            ImageFile::new(&path)?.write(&image, self.controls.exposure)?;
+            ImageFile::new(&path)?.write(&image, self.controls.look)?;
             self.announce(&path.display().to_string(), format!("Saved {}", path.display()));
         }
         Ok(())

@@ -5,7 +5,8 @@ use std::path::PathBuf;
 use triqmc::render::Render;
 use triqmc::sampler::Sampler;
 
-use crate::flags::{RendererArgs, parse_exposure, parse_size, sampler_parser};
+use crate::flags::{RendererArgs, parse_size, sampler_parser};
+use crate::look::Look;
 use crate::scene_args::SceneArgs;
 
 /// Watch two samplers refine a scene side by side, in a window
@@ -28,10 +29,8 @@ pub struct Args {
     /// Indirect bounces; 0 is direct light only
     #[arg(long, value_name = "N", default_value_t = 0, allow_negative_numbers = true)]
     pub bounces: u32,
-    /// Brighten the picture by this many stops
-    #[arg(long, value_name = "STOPS", default_value_t = 0.0)]
-    #[arg(value_parser = parse_exposure, allow_negative_numbers = true)]
-    pub exposure: f32,
+    #[command(flatten)]
+    pub look: Look,
     #[command(flatten)]
     pub scene: SceneArgs,
     #[command(flatten)]

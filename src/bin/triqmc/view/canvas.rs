@@ -116,7 +116,7 @@ impl Canvas {
                 continue;
             };
             let painter = painter.with_clip_rect(part);
-            painter.add(panes.shape(rect, &sources, controls.exposure));
+            painter.add(panes.shape(rect, &sources, controls.look));
             self.tag(&painter, corner, controls.samplers[side].name(), TAG);
         }
         if controls.is_split && stage.is_some() {

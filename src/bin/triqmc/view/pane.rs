@@ -3,20 +3,24 @@
 use bytemuck::{Pod, Zeroable};
 use eframe::egui;
 use eframe::egui_wgpu::{Callback, CallbackResources, CallbackTrait, RenderState};
+use triqmc::render::ToneMap;
 use wgpu::util::DeviceExt;
 
 use crate::compare::heat;
+use crate::look::Look;
 
 const RAMP_STOPS: usize = 16;
 
-/// The twin of `Look` in the shader.
+/// The twin of `Uniforms` in the shader.
 #[repr(C)]
 #[derive(Clone, Copy, Pod, Zeroable)]
-struct Look {
+struct Uniforms {
     ramp: [[f32; 4]; RAMP_STOPS],
     error_range: [f32; 2],
     gain: f32,
     shows_error: u32,
+    is_neutral: u32,
+    padding: [u32; 3],
 }
 
 /// What one side of the divider is drawn from.
@@ -68,27 +72,29 @@ impl PanePainter {
         Self { device, pipeline }
     }
 
-    /// The picture stretched over `rect`, brightened by `exposure` stops.
-    pub fn shape(&self, rect: egui::Rect, sources: &Sources, exposure: f32) -> egui::Shape {
+    /// The picture stretched over `rect`.
+    pub fn shape(&self, rect: egui::Rect, sources: &Sources, look: Look) -> egui::Shape {
         let stop = |index: usize| {
             let [red, green, blue] = heat::ramp(index as f32 / (RAMP_STOPS - 1) as f32);
             [red, green, blue, u8::MAX].map(|channel| f32::from(channel) / 255.0)
         };
-        let look = Look {
+        let uniforms = Uniforms {
             ramp: std::array::from_fn(stop),
             error_range: heat::RANGE,
-            gain: exposure.exp2(),
+            gain: look.exposure.exp2(),
             shows_error: sources.reference.is_some().into(),
+            is_neutral: (look.tone_map == ToneMap::Neutral).into(),
+            padding: [0; 3],
         };
-        let look = self.device.create_buffer_init(&wgpu::util::BufferInitDescriptor {
+        let uniforms = self.device.create_buffer_init(&wgpu::util::BufferInitDescriptor {
             label: Some("look"),
-            contents: bytemuck::bytes_of(&look),
+            contents: bytemuck::bytes_of(&uniforms),
             usage: wgpu::BufferUsages::UNIFORM,
         });
         let textures =
             [sources.image, sources.backdrop, sources.reference.unwrap_or(sources.image)];
         let views = textures.map(|texture| texture.create_view(&Default::default()));
-        let resources = std::iter::once(look.as_entire_binding())
+        let resources = std::iter::once(uniforms.as_entire_binding())
             .chain(views.iter().map(wgpu::BindingResource::TextureView));
         let entry = |(binding, resource)| wgpu::BindGroupEntry { binding, resource };
         let group = self.device.create_bind_group(&wgpu::BindGroupDescriptor {

@@ -4,7 +4,7 @@ use eframe::egui::{
     self, Align, Button, Color32, ComboBox, Grid, Key, Label, Layout, Modifiers, ProgressBar,
     RichText, Sense, Slider, SliderClamping, TextEdit, TextStyle, Ui, vec2,
 };
-use triqmc::render::Render;
+use triqmc::render::{Render, ToneMap};
 use triqmc::sampler::Sampler;
 
 use super::state::{Controls, Request, Status};
@@ -142,8 +142,14 @@ fn picture(ui: &mut Ui, controls: &mut Controls) {
         }
     });
     row(ui, "Exposure", |ui| {
-        let stops = Slider::new(&mut controls.exposure, -10.0..=10.0).clamping(clamping);
+        let stops = Slider::new(&mut controls.look.exposure, -10.0..=10.0).clamping(clamping);
         ui.add(stops.max_decimals(1)).on_hover_text("In stops")
+    });
+    row(ui, "Tone map", |ui| {
+        let chosen = &mut controls.look.tone_map;
+        ui.selectable_value(chosen, ToneMap::Clip, "Clip");
+        ui.selectable_value(chosen, ToneMap::Neutral, "Neutral")
+            .on_hover_text("Khronos's PBR Neutral");
     });
     row(ui, "Bounces", |ui| ui.add(Slider::new(&mut controls.bounces, 0..=16).clamping(clamping)));
 }

@@ -7,6 +7,7 @@ use triqmc::sampler::Sampler;
 use triqmc::scene::Camera;
 
 use super::stage::{Activity, Progress};
+use crate::look::Look;
 
 /// What the user sets.
 pub struct Controls {
@@ -19,7 +20,7 @@ pub struct Controls {
     pub drag: Option<Drag>,
     pub spp: u32,
     pub bounces: u32,
-    pub exposure: f32,
+    pub look: Look,
     pub shows_error: bool,
     /// The side of a rendered pixel, in the screen's.
     pub pixel_size: u32,
