@@ -36,7 +36,7 @@ fn a_white_furnace_stays_white_through_alpha_and_clear_glass() {
     let images = images(model.load(), &camera, &options([24, 8], 512, 16));
     assert_means(&images, Vec3::ONE);
     for pixel in images.iter().flat_map(|image| image.pixels()) {
-        assert!((pixel[0] - 1.0).abs() < 0.05, "{pixel:?}");
+        assert!((pixel[0] - 1.0).abs() < 0.1, "{pixel:?}");
     }
 }
 

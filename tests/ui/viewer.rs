@@ -18,7 +18,7 @@ const VDC_ENTRY: &str = "140 262";
 /// What `triqmc render` gives for two samplers, joined at column `seam`.
 fn expected(desk: &Desk, flags: &str, samplers: [&str; 2], seam: u32) -> RgbImage {
     let [left, right] = samplers.map(|sampler| {
-        let settings = "--device gpu --spp 4 --bounces 0 -o expected.png";
+        let settings = "--device gpu --spp 4 --bounces 0 --tone-map neutral -o expected.png";
         desk.run(&format!("render lamp.obj {flags} {settings} --sampler {sampler}"));
         desk.png("expected.png")
     });
@@ -43,7 +43,8 @@ fn shows(window: &Window, picture: &RgbImage, pixel_size: u32) -> bool {
 #[test]
 fn dragging_choosing_resizing_and_saving_give_the_renderers_pictures() {
     let desk = Desk::new();
-    let call = format!("view lamp.obj {CAMERA} --size 400x400 --spp 4 --sampler random,sobol");
+    let view = "--size 400x400 --spp 4 --sampler random,sobol --tone-map neutral";
+    let call = format!("view lamp.obj {CAMERA} {view}");
     let window = Window::open(&desk, &call);
     window.wait_for_title("(Done)");
     // A software adapter starts with larger pixels.

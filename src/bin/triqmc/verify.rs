@@ -1,5 +1,6 @@
 //! `triqmc verify`: this machine's GPU against the CPU reference.
 
+use std::io::Write;
 use std::sync::Arc;
 
 use glam::{DVec3, Vec3};
@@ -46,19 +47,32 @@ pub fn run() -> Result<()> {
     for &sampler in Sampler::ALL {
         report(check_points(&gpu, sampler)?)?;
     }
-    let scene = Arc::new(Scene::builtin(Scene::DEFAULT_BUILTIN, &LoadOptions::default())?);
-    let camera = scene.camera().unwrap_or_else(|| scene.find_camera(1.0));
-    let renderers = [Renderer::gpu(&gpu, Arc::clone(&scene))?, Renderer::cpu(scene)];
-    for (name, bounces) in [("direct light", 0), ("two bounces", 2)] {
-        let mut options = RenderOptions::default();
-        (options.size, options.spp, options.bounces) = ([IMAGE_SIDE; 2], 512, bounces);
-        let [on_gpu, on_cpu] = renderers.each_ref().map(|r| r.render(&camera, &options));
-        check_images(name, &on_gpu?, &on_cpu?).into_iter().try_for_each(&mut report)?;
+    let plain = Scene::builtin(Scene::DEFAULT_BUILTIN, &LoadOptions::default())?;
+    for (scene, renders) in [
+        (plain, &[("direct light", 0), ("two bounces", 2)][..]),
+        (surfaces()?, &[("glass, maps and lights", 1)]),
+    ] {
+        let camera = scene.camera().unwrap_or_else(|| scene.find_camera(1.0));
+        let scene = Arc::new(scene);
+        let renderers = [Renderer::gpu(&gpu, Arc::clone(&scene))?, Renderer::cpu(scene)];
+        for &(name, bounces) in renders {
+            let mut options = RenderOptions::default();
+            (options.size, options.spp, options.bounces) = ([IMAGE_SIDE; 2], 512, bounces);
+            let [on_gpu, on_cpu] = renderers.each_ref().map(|r| r.render(&camera, &options));
+            check_images(name, &on_gpu?, &on_cpu?).into_iter().try_for_each(&mut report)?;
+        }
     }
     match mismatches {
         0 => Ok(()),
         _ => Err(format!("the GPU differs from the CPU in {mismatches} of the checks").into()),
     }
+}
+
+/// A scene with every kind of material, texture and light. `assets/make_surfaces.py` writes it.
+fn surfaces() -> Result<Scene> {
+    let mut file = tempfile::Builder::new().suffix(".gltf").tempfile()?;
+    file.write_all(include_bytes!("../../../assets/surfaces.gltf"))?;
+    Ok(Scene::load(file.path(), &LoadOptions::default())?)
 }
 
 /// The largest difference in any barycentric weight.

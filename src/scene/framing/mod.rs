@@ -97,7 +97,10 @@ impl Scene {
         let subject = Subject::find(self);
         let bvh = Bvh::new(&self.triangles);
         let probe = Probe::new(self, &bvh);
-        let views = self.views(&subject, &probe, aspect);
+        let mut views = self.views(&subject, &probe, aspect);
+        if probe.glows_outwards() {
+            views.retain(|view| view.eye.is_none_or(|eye| !probe.is_in_hull(eye, &subject.bounds)));
+        }
         let score = |view: &View| {
             let camera = self.camera_for(&subject, view, aspect, SAMPLED_TRIANGLES);
             (*view, probe.score(&camera, aspect, &subject.bounds))

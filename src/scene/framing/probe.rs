@@ -21,6 +21,11 @@ const EDGE_WORTH: f32 = 4.0;
 /// How much better a view is for having all the lights' shining sides in it.
 const LIGHTS_IN_VIEW_BONUS: f32 = 0.5;
 const RAYS_PER_LIGHT_POINT: u32 = 16;
+const RAYS_FROM_EYE: u32 = 192;
+/// The share of the light that must escape for a model to be worth seeing from outside.
+const OUTWARD_SHARE: f32 = 0.1;
+/// A surface this near, in radii of the subject, leaves no room to stand back.
+const CRAMPED: f64 = 0.2;
 
 pub struct Probe<'a> {
     scene: &'a Scene,
@@ -49,25 +54,57 @@ impl<'a> Probe<'a> {
         Self { scene, tracer, lights: light_points(scene) }
     }
 
-    /// +Y, unless light falls on a floor that faces +Z and on hardly any that faces +Y. Many files
-    /// come from programs in which +Z is up, whatever their format prescribes.
-    pub fn guess_up(&self) -> DVec3 {
-        let mut normals = Vec::new();
-        for (light, seed) in self.lights.iter().zip(0..) {
-            for index in 0..RAYS_PER_LIGHT_POINT {
+    /// Rays that leave the lights as their light does, each with what it meets.
+    fn light_rays(&self) -> impl Iterator<Item = (Ray, Option<Hit>)> {
+        self.lights.iter().zip(0..).flat_map(move |(light, seed)| {
+            (0..RAYS_PER_LIGHT_POINT).map(move |index| {
                 let side = if light.both_sides && index % 2 == 1 { -1.0 } else { 1.0 };
                 let direction = cosine_direction(light.normal * side, vdc_scrambled(index, seed));
                 let origin = light.position + direction * (1e-4 * light.position.length());
-                let Some(hit) = self.tracer.closest_hit(Ray { origin, direction }) else {
-                    continue;
-                };
-                let triangle = &self.scene.triangles[hit.triangle];
-                if !self.scene.materials[triangle.material as usize].is_emissive() {
-                    let normal = triangle.vector_area().normalize();
-                    normals.push(normal * -normal.dot(direction.into()).signum());
-                }
-            }
-        }
+                let ray = Ray { origin, direction };
+                (ray, self.first_opaque(ray))
+            })
+        })
+    }
+
+    fn first_opaque(&self, ray: Ray) -> Option<Hit> {
+        self.tracer.next_hit(ray, f32::INFINITY..f32::INFINITY)
+    }
+
+    /// Whether a good part of the light leaves the scene, as that of a model's accents does.
+    pub fn glows_outwards(&self) -> bool {
+        let escaped = self.light_rays().filter(|(_, hit)| hit.is_none()).count();
+        escaped as f32 > OUTWARD_SHARE * (LIGHT_POINTS as u32 * RAYS_PER_LIGHT_POINT) as f32
+    }
+
+    /// Whether `eye` is within the body of a model. It then sees mostly the backs of faces, as it
+    /// also may in a room, but a room has both space and things in it.
+    pub fn is_in_hull(&self, eye: DVec3, subject: &Bounds) -> bool {
+        let hits = (0..RAYS_FROM_EYE).filter_map(|index| {
+            let axis =
+                [Vec3::AXES, Vec3::AXES.map(|axis| -axis)].as_flattened()[index as usize % 6];
+            let direction = cosine_direction(axis, vdc_scrambled(index / 6, index % 6));
+            let hit = self.first_opaque(Ray { origin: eye.as_vec3(), direction })?;
+            let is_back =
+                self.scene.triangles[hit.triangle].vector_area().dot(direction.into()) > 0.0;
+            Some(
+                [is_back, f64::from(hit.distance) < CRAMPED * subject.radius(), true]
+                    .map(f32::from),
+            )
+        });
+        let [backs, near, all] = hits.map(Vec3::from).sum::<Vec3>().to_array();
+        backs == all || backs.min(near) > all / 2.0
+    }
+
+    /// +Y, unless light falls on a floor that faces +Z and on hardly any that faces +Y. Many files
+    /// come from programs in which +Z is up, whatever their format prescribes.
+    pub fn guess_up(&self) -> DVec3 {
+        let normals = Vec::from_iter(self.light_rays().filter_map(|(ray, hit)| {
+            let triangle = &self.scene.triangles[hit?.triangle];
+            let normal = triangle.vector_area().normalize();
+            let is_light = self.scene.materials[triangle.material as usize].is_emissive();
+            (!is_light).then(|| normal * -normal.dot(ray.direction.into()).signum())
+        }));
         // Rough ground counts for +Y, and only a true plane for +Z.
         let y = normals.iter().filter(|normal| normal.y > 0.9).count();
         let z = normals.iter().filter(|normal| normal.z > 0.999).count();
@@ -89,7 +126,7 @@ impl<'a> Probe<'a> {
             let cell = Vec2::new((index % THUMBNAIL_SIDE) as f32, (index / THUMBNAIL_SIDE) as f32);
             // Off centre, so that rays do not run along the edges of a symmetric scene.
             let ray = rays.ray((cell + Vec2::new(0.483, 0.529)) / THUMBNAIL_SIDE as f32);
-            let hit = self.tracer.closest_hit(ray);
+            let hit = self.first_opaque(ray).or_else(|| self.tracer.closest_hit(ray));
             hit.map_or_else(Pixel::default, |hit| self.shade(index, ray, hit, subject))
         }));
         let across = pixels.chunks(THUMBNAIL_SIDE).flat_map(|row| row.iter().zip(&row[1..]));

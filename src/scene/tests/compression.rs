@@ -113,9 +113,11 @@ fn a_draco_mesh_is_unpacked() {
 
 #[test]
 fn a_draco_mesh_past_the_limit_is_refused_from_its_header() {
-    // In the sequential coding, the number of faces follows a header of 11 bytes, as a varint.
-    let (json, mut packed) = draco(10);
-    packed.splice(11..15, [0xff, 0xff, 0xff, 0x7f]);
+    // Bytes 12, 13 and 15 are the numbers of vertices, faces and symbols. Each becomes 30 million.
+    let (json, mut packed) = draco(5);
+    for at in [15, 13, 12] {
+        packed.splice(at..=at, [0x80, 0x87, 0xa7, 0x0e]);
+    }
     assert_refused(load_packed(&json, &packed), &["Draco", "20000000"]);
 }
 

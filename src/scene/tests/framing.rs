@@ -60,6 +60,23 @@ fn a_closed_room_is_seen_from_inside() {
 }
 
 #[test]
+fn a_hull_is_seen_from_outside_and_a_room_with_the_same_skin_from_inside() {
+    let inside_out = DAffine3::from_scale(DVec3::NEG_ONE);
+    // A window that shines both ways takes the place of some of the skin.
+    let skin: String = transformed(&ball("floor", [0.0; 3], 3.0), inside_out);
+    let faces = skin.split_inclusive("-1\n").enumerate().map(|(index, face)| match index {
+        48..72 => face.replace("floor", "lamp") + "f -1 -2 -3 -4\n",
+        _ => face.to_owned(),
+    });
+    let hull = format!("mtllib scene.mtl\n{}", faces.collect::<String>());
+    let furniture = transformed(&ball("thing", [0.0, 1.4, 0.0], 1.5), inside_out);
+    for (obj, is_room) in [(hull.clone(), false), (hull + &furniture, true)] {
+        let eye = DVec3::from(scene(&obj).find_camera(1.0).eye);
+        assert_eq!(eye.length() < 3.0, is_room, "{eye}");
+    }
+}
+
+#[test]
 fn an_open_box_is_seen_through_its_open_side() {
     for (side, outwards) in [DVec3::Z, DVec3::X, DVec3::NEG_Z].into_iter().enumerate() {
         let scene = scene(&room(Some(side)));
