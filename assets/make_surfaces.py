@@ -83,11 +83,13 @@ def main() -> None:
     glow = texture("image/vnd.radiance", b"#?RADIANCE\nFORMAT=32-bit_rle_rgbe\n\n-Y 1 +X 1\n\xc0\xa0\x80\x83")
     lamp = material((0, 0, 0, 1), 1, holes, alphaMode="MASK", emissiveFactor=[1, 1, 1], emissiveTexture=glow)
     place(square, lamp, (0, 3.5, 0), 1.5, rotation=FACING_DOWN)
-    place(square, material((1, 0.6, 0.3, 1), 0, extensions=clear), (-0.8, 1.5, 0), 0.7, rotation=LEVEL)
+    # A smooth surface that reflected the punctual lights would make specks that no test could average.
+    dull = clear | {"KHR_materials_specular": {"specularFactor": 0}}
+    place(square, material((1, 0.6, 0.3, 1), 0, extensions=dull), (-0.8, 1.5, 0), 0.7, rotation=LEVEL)
     place(square, material((0.2, 0.8, 0.3, 0.5), 1, alphaMode="BLEND"), (1, 0.8, -1), 0.7)
     place(square, material(white, 0.5, extensions=clear), (-1, 0.7, 1.2), 0.6)
     volume = {"thicknessFactor": 1, "attenuationDistance": 1, "attenuationColor": [0.5, 0.7, 1]}
-    place(octahedron, material(white, 0, extensions=clear | {"KHR_materials_volume": volume}), (0.7, 0.8, 1), 0.8)
+    place(octahedron, material(white, 0, extensions=dull | {"KHR_materials_volume": volume}), (0.7, 0.8, 1), 0.8)
 
     lights = [
         {"type": "point", "intensity": 2, "color": [1, 0.7, 0.4], "range": 6},
@@ -102,7 +104,7 @@ def main() -> None:
     add("nodes", {"camera": camera, "translation": [0, 3.5, 4.5], "rotation": [-0.3090170, 0, 0, 0.9510565]})
 
     document["scenes"] = [{"nodes": list(range(len(document["nodes"])))}]
-    document["extensionsUsed"] = [*clear, "KHR_materials_volume", "KHR_texture_transform", "KHR_lights_punctual"]
+    document["extensionsUsed"] = [*dull, "KHR_materials_volume", "KHR_texture_transform", "KHR_lights_punctual"]
     Path(__file__).with_name("surfaces.gltf").write_text(json.dumps(document, separators=(",", ":")) + "\n")
 
 
