@@ -219,7 +219,7 @@ impl LightSet {
     }
 
     /// A set of one mesh that stays as it is, and what its shader can leave out.
-    #[cfg(feature = "gpu")]
+    #[cfg_attr(not(feature = "gpu"), allow(dead_code, reason = "only `MeshLights` calls it"))]
     pub(crate) fn still(
         triangles: impl IntoIterator<Item = LightTriangle>,
         maps: &[EmissionMap],

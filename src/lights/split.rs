@@ -11,10 +11,10 @@ const BINS: usize = 16;
 const BY_RADIANCE: usize = 3;
 /// The last two are the axes of hue.
 const KEYS: usize = 6;
-/// How much a mix of hues costs beside a cluster's size, and how much of a cluster's cross-section
-/// must be lit for that to count in full.
+/// How much a mix of hues costs beside a cluster's size, where its lit area is at least this
+/// share of the square of that size.
 const HUE_COST: f64 = 4.0;
-const DENSE: f64 = 0.05;
+const DENSE: f64 = 0.1;
 /// Halves this far apart, as a share of their extent, are separate lights.
 const GAP: f64 = 0.05;
 /// So are halves whose hues are this far apart, where pure red is 1 from white.
@@ -138,9 +138,10 @@ fn cheapest_split(items: &[Item], extent: DVec3) -> Option<(usize, usize)> {
     // Parting hues gives each its fair share of samples. But among lamps that are far apart a
     // receiver needs the nearest, whatever its hue.
     let area: f64 = items.iter().map(|item| item.area).sum();
-    let hue_cost = HUE_COST * extent.length_squared().min(area / DENSE);
+    let size_squared = extent.length_squared();
+    let hue_cost = if area > DENSE * size_squared { HUE_COST * size_squared } else { 0.0 };
     let mut best: Option<(f64, usize, usize)> = None;
-    for key in 0..KEYS {
+    for key in 0..if hue_cost > 0.0 { KEYS } else { BY_RADIANCE + 1 } {
         let [low, high] = key_range(items, key);
         if high <= low {
             continue;
