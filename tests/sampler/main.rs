@@ -10,6 +10,8 @@ mod geometry;
 mod literal;
 mod point_pass;
 mod probe;
+#[path = "../common/server.rs"]
+mod server;
 mod statistics;
 mod structure;
 mod translation;

@@ -1,0 +1,66 @@
+/** Linear red, green and blue. */
+export type Colour = readonly [number, number, number];
+export type Wrap = "repeat" | "clamp-to-edge" | "mirror-repeat";
+
+/** A texture by which your shader multiplies the radiance of samples. Where it is black there are none. */
+export interface EmissionMap {
+  width: number;
+  height: number;
+  /** RGBA, row by row. Bytes are sRGB, as in an `ImageData`; floats are linear. */
+  data: Uint8Array | Uint8ClampedArray | Float32Array;
+  /** As in your `GPUSampler`. The defaults are `"repeat"` and `"linear"`. */
+  wrapU?: Wrap;
+  wrapV?: Wrap;
+  filter?: "linear" | "nearest";
+}
+
+export interface MeshDescriptor {
+  /** x, y and z for each vertex. A triangle emits from the side where its corners run counter-clockwise. */
+  positions: ArrayLike<number>;
+  /** Three for each triangle. Without them, each three vertices are a triangle. */
+  indices?: ArrayLike<number>;
+  /** Red, green and blue: once for the whole mesh, or for each triangle. */
+  radiance: ArrayLike<number>;
+  bothSides?: boolean;
+  map?: EmissionMap;
+  /** u and v on the map for each vertex. */
+  uvs?: ArrayLike<number>;
+}
+
+export interface Mesh {
+  readonly kind: "mesh";
+}
+
+export interface Instance {
+  readonly kind: "instance";
+  /** The `instance` by which shaders know it. */
+  readonly index: number;
+}
+
+/** A refused edit, which has left the set as it was. Arrays of the wrong length give a `TypeError`. */
+export class LightError extends Error {
+  /** The variant of the Rust crate's `LightError`, such as `"Singular"` or `"UnknownInstance"`. */
+  readonly kind: string;
+}
+
+/** Meshes of lights and their instances, as one table of plain words. */
+export class LightSet {
+  private constructor();
+  /** An empty set. Give `wasm`, the file `triqmc/triqmc.wasm`, where it cannot be found beside the module. */
+  static create(wasm?: BufferSource | WebAssembly.Module): Promise<LightSet>;
+
+  addMesh(mesh: MeshDescriptor): Mesh;
+  /** The mesh must have no instances. */
+  removeMesh(mesh: Mesh): void;
+  /** `transform` is an invertible affine matrix: 16 numbers, by columns. A `tint` of zero switches the lamp off. */
+  addInstance(mesh: Mesh, transform: ArrayLike<number>, tint?: Colour): Instance;
+  setInstance(instance: Instance, transform: ArrayLike<number>, tint?: Colour): void;
+  removeInstance(instance: Instance): void;
+
+  /** Brings the table up to date, and gives the start and end of each range of entries that has changed. */
+  commit(): [number, number][];
+  /** Four words an entry. It is a view that lasts until the next call, so read it again after each commit. */
+  readonly table: Uint32Array<ArrayBuffer>;
+  /** The shader library. It calls your `fn triqmc_light_entry(index: u32) -> vec4<u32>`. */
+  readonly wgsl: string;
+}

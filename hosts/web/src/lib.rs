@@ -1,0 +1,191 @@
+//! One `LightSet` behind a plain WebAssembly interface, which `package/index.js` wraps.
+//!
+//! JavaScript makes an instance of the module for each set. It writes a call's arrays where
+//! `input` says, and the call returns a number that is negative for an error. Any other result,
+//! and an error's text, is then at `output`. No pointer from outside is ever followed.
+
+use std::cell::RefCell;
+use std::collections::HashMap;
+
+use triqmc::lights::{
+    EmissionMap, Filter, InstanceId, LightError, LightOptions, LightSet, LightTexture,
+    LightTriangle, MeshId, Wrap,
+};
+
+/// For each triangle: three corners, their texture coordinates, and the radiance.
+const TRIANGLE_FLOATS: usize = 18;
+
+struct State {
+    set: LightSet,
+    /// By handles, which are never used twice.
+    meshes: HashMap<i32, MeshId>,
+    instances: HashMap<i32, InstanceId>,
+    last_handle: i32,
+    input: Vec<f32>,
+    output: Vec<u8>,
+}
+
+thread_local! {
+    static STATE: RefCell<State> = RefCell::new(State {
+        set: LightSet::new(LightOptions::default()),
+        meshes: HashMap::new(),
+        instances: HashMap::new(),
+        last_handle: 0,
+        input: Vec::new(),
+        output: Vec::new(),
+    });
+}
+
+/// An error's text is its name, a line break and its message.
+fn call(work: impl FnOnce(&mut State) -> Result<i32, LightError>) -> i32 {
+    STATE.with_borrow_mut(|state| {
+        work(state).unwrap_or_else(|error| {
+            let name: String =
+                format!("{error:?}").chars().take_while(char::is_ascii_alphabetic).collect();
+            state.output = format!("{name}\n{error}").into_bytes();
+            -1
+        })
+    })
+}
+
+impl State {
+    fn next_handle(&mut self) -> i32 {
+        self.last_handle += 1;
+        self.last_handle
+    }
+
+    fn mesh(&self, handle: i32) -> Result<MeshId, LightError> {
+        self.meshes.get(&handle).copied().ok_or(LightError::UnknownMesh)
+    }
+
+    fn instance(&self, handle: i32) -> Result<InstanceId, LightError> {
+        self.instances.get(&handle).copied().ok_or(LightError::UnknownInstance)
+    }
+
+    /// The transform and the tint in the input.
+    fn pose(&self) -> ([[f32; 4]; 4], [f32; 3]) {
+        (rows(&self.input), rows::<3, 1>(&self.input[16..])[0])
+    }
+}
+
+fn rows<const WIDTH: usize, const COUNT: usize>(floats: &[f32]) -> [[f32; WIDTH]; COUNT] {
+    std::array::from_fn(|row| floats.as_chunks().0[row])
+}
+
+/// Where to write the next call's floats.
+#[unsafe(no_mangle)]
+extern "C" fn input(floats: usize) -> *mut f32 {
+    STATE.with_borrow_mut(|state| {
+        state.input.resize(floats, 0.0);
+        state.input.as_mut_ptr()
+    })
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn output() -> *const u8 {
+    STATE.with_borrow(|state| state.output.as_ptr())
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn output_bytes() -> usize {
+    STATE.with_borrow(|state| state.output.len())
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn table() -> *const [u32; 4] {
+    STATE.with_borrow(|state| state.set.table().as_ptr())
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn table_entries() -> usize {
+    STATE.with_borrow(|state| state.set.table().len())
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn wgsl() {
+    STATE.with_borrow_mut(|state| state.output = state.set.wgsl().into_bytes());
+}
+
+/// The input is the triangles, and then the RGB texels of a map if `width` is not zero. Each wrap
+/// is 0 to repeat, 1 to clamp or 2 to mirror.
+#[unsafe(no_mangle)]
+extern "C" fn add_mesh(
+    count: usize,
+    both_sides: bool,
+    width: u32,
+    height: u32,
+    wrap_u: usize,
+    wrap_v: usize,
+    nearest: bool,
+) -> i32 {
+    call(|state| {
+        // Taken, so that a large map is not kept.
+        let input = std::mem::take(&mut state.input);
+        let (triangles, texels) = input.split_at(count * TRIANGLE_FLOATS);
+        let mut map = EmissionMap::new([width, height], |x, y| {
+            texels.as_chunks().0[(y * width + x) as usize]
+        });
+        map.wrap = [wrap_u, wrap_v].map(|mode| [Wrap::Repeat, Wrap::Clamp, Wrap::Mirror][mode]);
+        map.filter = if nearest { Filter::Nearest } else { Filter::Bilinear };
+        let lights = triangles.chunks(TRIANGLE_FLOATS).map(|floats| {
+            let mut light = LightTriangle::new(rows(floats), rows::<3, 1>(&floats[15..])[0]);
+            light.emits_both_sides = both_sides;
+            light.texture = (width > 0).then(|| LightTexture::new(0, rows(&floats[9..])));
+            light
+        });
+        let (id, handle) = (state.set.add_textured_mesh(lights, &[map])?, state.next_handle());
+        state.meshes.insert(handle, id);
+        Ok(handle)
+    })
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn remove_mesh(handle: i32) -> i32 {
+    call(|state| {
+        state.set.remove_mesh(state.mesh(handle)?)?;
+        state.meshes.remove(&handle);
+        Ok(0)
+    })
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn add_instance(mesh: i32) -> i32 {
+    call(|state| {
+        let (transform, tint) = state.pose();
+        let (id, handle) =
+            (state.set.add_instance(state.mesh(mesh)?, transform, tint)?, state.next_handle());
+        state.instances.insert(handle, id);
+        Ok(handle)
+    })
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn instance_index(handle: i32) -> i32 {
+    call(|state| Ok(state.instance(handle)?.index() as i32))
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn set_instance(handle: i32) -> i32 {
+    call(|state| {
+        let (transform, tint) = state.pose();
+        state.set.set_instance(state.instance(handle)?, transform, tint).map(|()| 0)
+    })
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn remove_instance(handle: i32) -> i32 {
+    call(|state| {
+        state.set.remove_instance(state.instance(handle)?)?;
+        state.instances.remove(&handle);
+        Ok(0)
+    })
+}
+
+/// The output is the start and the end of each changed range, as 32-bit words.
+#[unsafe(no_mangle)]
+extern "C" fn commit() {
+    STATE.with_borrow_mut(|state| {
+        let ends = state.set.commit().into_iter().flat_map(|range| [range.start, range.end]);
+        state.output = ends.flat_map(|end| (end as u32).to_le_bytes()).collect();
+    });
+}

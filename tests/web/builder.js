@@ -1,0 +1,40 @@
+// The builder in Node: changes, maps and errors.
+import assert from "node:assert/strict";
+import { LightError, LightSet } from "triqmc";
+
+const identity = [1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1];
+const triangle = { positions: [0, 0, 0, 1, 0, 0, 0, 1, 0], radiance: [1, 2, 3] };
+const set = await LightSet.create();
+const mesh = set.addMesh(triangle);
+const [first, second] = [0, 1].map(() => set.addInstance(mesh, identity));
+assert.deepEqual([first.index, second.index], [0, 1]);
+set.commit();
+
+const copy = set.table.slice();
+set.setInstance(second, identity.with(12, 5), [1, 0, 1]);
+const changed = set.commit();
+assert.notDeepEqual(copy, set.table);
+for (const [start, end] of changed) copy.set(set.table.subarray(4 * start, 4 * end), 4 * start);
+assert.deepEqual(copy, set.table);
+
+const refuses = (kind, edit) => assert.throws(edit, (error) => error instanceof LightError && error.kind === kind);
+const other = await LightSet.create();
+refuses("Singular", () => set.setInstance(first, identity.with(0, 0)));
+refuses("Transform", () => set.setInstance(first, identity.with(12, NaN)));
+refuses("MeshInUse", () => set.removeMesh(mesh));
+refuses("UnknownMesh", () => set.addInstance(other.addMesh(triangle), identity));
+refuses("Radiance", () => set.addMesh({ ...triangle, radiance: [-1, 0, 0] }));
+assert.throws(() => set.addMesh({ ...triangle, indices: [0, 1, 3] }), TypeError);
+assert.throws(() => set.setInstance(first, [1, 0, 0]), TypeError);
+assert.deepEqual(set.commit(), []);
+set.removeInstance(first);
+refuses("UnknownInstance", () => set.setInstance(first, identity));
+
+// A triangle takes room only if its part of the map is lit. Alpha is no light.
+const growth = (uvs) => {
+  const before = other.table.length;
+  const data = Uint8Array.of(0, 0, 0, 255, 0, 200, 0, 255);
+  other.addMesh({ ...triangle, uvs, map: { width: 2, height: 1, data, filter: "nearest" } });
+  return other.table.length - before;
+};
+assert.ok(growth([0.1, 0, 0.4, 0, 0.1, 1]) < growth([0.6, 0, 0.9, 0, 0.6, 1]));
