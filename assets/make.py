@@ -1,9 +1,11 @@
 #!/usr/bin/env python3
-"""Writes the built-in scenes' OBJ files beside this script. Needs NumPy.
+"""Writes the built-in scenes' OBJ files and the sign's image beside this script. Needs NumPy.
 
 Their materials are in materials.mtl, and their cameras in src/scene/builtin.rs.
 """
 
+import struct
+import zlib
 from collections.abc import Callable, Sequence
 from itertools import pairwise, product
 from math import cos, pi, radians, sin, sqrt, tau
@@ -31,7 +33,7 @@ class Obj:
     """An OBJ file in which equal positions and equal normals are written once."""
 
     def __init__(self) -> None:
-        self.indices: dict[str, dict[str, int]] = {"v": {}, "vn": {}}
+        self.indices: dict[str, dict[str, int]] = {"v": {}, "vt": {}, "vn": {}}
         self.faces: dict[str, list[str]] = {}
 
     def index(self, keyword: str, values: Point) -> int:
@@ -40,6 +42,11 @@ class Obj:
 
     def flat(self, material: str, corners: Sequence[Point]) -> None:
         self.add(material, [str(self.index("v", corner)) for corner in corners])
+
+    def picture(self, material: str, corners: Sequence[Point]) -> None:
+        """A quad that shows a whole image, from its lower left corner."""
+        places = zip(corners, [(0, 0), (1, 0), (1, 1), (0, 1)], strict=True)
+        self.add(material, [f"{self.index('v', corner)}/{self.index('vt', uv)}" for corner, uv in places])
 
     def smooth(self, material: str, rows: Sequence[Sequence[tuple[Vector, Vector]]]) -> None:
         """A grid of positions and normals."""
@@ -184,7 +191,54 @@ def rings() -> Obj:
     return obj
 
 
+def sign() -> Obj:
+    obj = Obj()
+    obj.flat("wet", [(-14, 0, 10), (14, 0, 10), (14, 0, -1.6), (-14, 0, -1.6)])
+    obj.flat("slate", [(-14, 0, -1.6), (14, 0, -1.6), (14, 10, -1.6), (-14, 10, -1.6)])
+    obj.picture("sign", [(-2.2, 0.45, -1.5), (2.2, 0.45, -1.5), (2.2, 2.1, -1.5), (-2.2, 2.1, -1.5)])
+    sphere(obj, "plaster", (-2.3, 0.45, 0.1), 0.45, rings=14)
+    prism(obj, "plaster", (2.3, 0, 0.2), 0.4, 0.8, turn=30)
+    lamp(obj, "moon", (-3.0, 7.0, 7.0), (0.0, 0.0, 0.0), 1.0)
+    return obj
+
+
+def sign_image(width: int = 512, height: int = 192) -> NDArray[np.uint8]:
+    """A triangle and the word OPEN in bent tubes, on black. A unit is the image's height."""
+
+    def arc(x: float, y: float, across: float, up: float, turns: float) -> list[complex]:
+        return [complex(x + across * sin(a), y + up * cos(a)) for a in np.linspace(0, tau * turns, 40)]
+
+    rose, gold, cyan = (255, 60, 110), (255, 170, 50), (50, 200, 255)
+    strokes = [
+        ([0.12 + 0.25j, 0.7 + 0.25j, 0.41 + 0.75j, 0.12 + 0.25j], gold),
+        (arc(1.03, 0.5, 0.18, 0.25, 1), rose),
+        ([1.36 + 0.25j, 1.36 + 0.75j, *arc(1.5, 0.61, 0.15, 0.14, 0.5), 1.36 + 0.47j], rose),
+        ([2.05 + 0.75j, 1.79 + 0.75j, 1.79 + 0.5j, 2 + 0.5j, 1.79 + 0.5j, 1.79 + 0.25j, 2.05 + 0.25j], rose),
+        ([2.19 + 0.25j, 2.19 + 0.75j, 2.5 + 0.25j, 2.5 + 0.75j], rose),
+        ([0.12 + 0.08j, 2.5 + 0.08j], cyan),
+        ([0.12 + 0.92j, 2.5 + 0.92j], cyan),
+    ]
+    places = (np.arange(width) + 1j * np.arange(height)[::-1, None] + 0.5 + 0.5j) / height
+    image = np.zeros((height, width, 3), np.uint8)
+    for points, colour in strokes:
+        for start, end in pairwise(points):
+            along = ((places - start) / (end - start)).real.clip(0, 1)
+            image[abs(places - start - along * (end - start)) < 0.014] = colour
+    return image
+
+
+def save_png(name: str, image: NDArray[np.uint8]) -> None:
+    def chunk(kind: bytes, data: bytes) -> bytes:
+        return struct.pack(">I", len(data)) + kind + data + struct.pack(">I", zlib.crc32(kind + data))
+
+    header = chunk(b"IHDR", struct.pack(">2I5B", image.shape[1], image.shape[0], 8, 2, 0, 0, 0))
+    rows = chunk(b"IDAT", zlib.compress(b"".join(b"\0" + row.tobytes() for row in image), 9))
+    Path(__file__).with_name(name).write_bytes(b"\x89PNG\r\n\x1a\n" + header + rows + chunk(b"IEND", b""))
+
+
 if __name__ == "__main__":
     still_life().save("still-life")
     room().save("room")
     rings().save("rings")
+    sign().save("sign")
+    save_png("sign.png", sign_image())
