@@ -14,7 +14,7 @@ import renderers
 from scoring import Reference, make_reference
 
 SPP = (16, 64, 256)
-OWN_SCENES = Path(__file__).resolve().parent / "scenes"
+OWN_FOLDERS = [make_scenes.HERE / "scenes", make_scenes.HERE / "hard"]
 
 
 @dataclass
@@ -73,8 +73,8 @@ def compare(path: Path, camera: renderers.Camera, args: argparse.Namespace) -> N
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("scenes", nargs="*", help="default: all in the folder")
-    parser.add_argument("--folder", type=Path, default=OWN_SCENES, help="with OBJ files and a cameras.json")
+    parser.add_argument("scenes", nargs="*", help="default: all in the folders")
+    parser.add_argument("--folder", type=Path, action="append", help="with OBJ files and a cameras.json")
     parser.add_argument("--triqmc", metavar="BINARY", default="target/release/triqmc")
     parser.add_argument("--flags", action="append", help="for triqmc, as --flags='--sampler vdc'; repeat to compare")
     parser.add_argument("--peers", default="mitsuba,cycles", help="comma-separated; may be empty")
@@ -82,11 +82,16 @@ def main() -> None:
     parser.add_argument("--spp", type=int, default=64)
     args = parser.parse_args()
 
-    if args.folder == OWN_SCENES:
-        make_scenes.write_all(OWN_SCENES)
-    cameras = json.loads((args.folder / "cameras.json").read_text())
-    for name in args.scenes or cameras:
-        compare(args.folder / f"{name}.obj", cameras[name], args)
+    make_scenes.write_all()
+    scenes = {
+        name: (folder / f"{name}.obj", camera)
+        for folder in args.folder or OWN_FOLDERS
+        for name, camera in json.loads((folder / "cameras.json").read_text()).items()
+    }
+    if unknown := set(args.scenes) - set(scenes):
+        parser.error(f"no scene is called {', '.join(sorted(unknown))}")
+    for name in args.scenes or scenes:
+        compare(*scenes[name], args)
 
 
 if __name__ == "__main__":

@@ -1,18 +1,15 @@
 """Writes the benchmark scenes that are quicker to describe than to store."""
 
 from collections.abc import Callable
-from itertools import pairwise
 from math import cos, pi, sin, tau
 from pathlib import Path
+from shutil import copyfile
 
-from objfile import Part, Vector, write
+from objfile import Part, Vector, fan, write
 
 Triangles = list[tuple[Vector, ...]]
+HERE = Path(__file__).resolve().parent
 GREY, CLAY = (0.7, 0.7, 0.7), (0.7, 0.45, 0.3)
-
-
-def fan(*corners: Vector) -> Triangles:
-    return [(corners[0], b, c) for b, c in pairwise(corners[1:])]
 
 
 def grid(columns: int, rows: int, surface: Callable[[float, float], Vector]) -> Triangles:
@@ -80,7 +77,45 @@ def sail() -> list[Part]:
     return [stage(), blocks(), Part(radiance=(6, 6, 6), triangles=light)]
 
 
-def write_all(folder: Path) -> None:
-    for name, make in {"round": round_light, "coil": coil, "bulbs": bulbs, "sail": sail}.items():
-        if not (folder / f"{name}.obj").exists():
-            write(folder / f"{name}.obj", make())
+def globe() -> list[Part]:
+    """The built-in sign, wrapped twice round a barrel."""
+
+    def surface(u: float, v: float) -> Vector:
+        radius = 0.45 + 0.25 * sin(pi * v)
+        return (radius * sin(tau * u) - 0.2, 1.3 + v, radius * cos(tau * u) - 0.4)
+
+    image = Path(copyfile(HERE.parents[1] / "assets" / "sign.png", HERE / "hard" / "globe.png"))
+    lamp = Part(radiance=(60, 60, 60), triangles=grid(40, 12, surface), emission_map=image)
+    lamp.places = grid(40, 12, lambda u, v: (2 * u, v))
+    return [stage(), blocks(), lamp]
+
+
+def glossy_floor(roughness: float) -> list[Part]:
+    """Twelve balls and two strips over a metal floor."""
+    floor = Part((1, 1, 1), triangles=fan((-6, 0, 6), (6, 0, 6), (6, 0, -4), (-6, 0, -4)), roughness=roughness)
+    parts = [floor, blocks()]
+    for k in range(12):
+        centre = (3.5 * sin(2.4 * k), 0.5 + 0.13 * k, 1.5 * cos(1.7 * k) - 1.5)
+        glow = tuple((5 + 6 * (k % 5)) * (1.1 + cos(k + 2.1 * channel)) for channel in range(3))
+        parts.append(Part(radiance=glow, triangles=ball(centre, 0.06 + 0.03 * (k % 3), 6)))
+    for y in (0.4, 2.4):
+        strip = fan((-3, y, -3.5), (3, y, -3.5), (3, y + 0.08, -3.5), (-3, y + 0.08, -3.5))
+        parts.append(Part(radiance=(12, 10, 8), triangles=strip))
+    return parts
+
+
+SCENES: dict[str, Callable[[], list[Part]]] = {
+    "scenes/round": round_light,
+    "scenes/coil": coil,
+    "scenes/bulbs": bulbs,
+    "scenes/sail": sail,
+    "hard/globe": globe,
+    "hard/satin": lambda: glossy_floor(0.4),
+    "hard/polish": lambda: glossy_floor(0.13),
+}
+
+
+def write_all() -> None:
+    for name, make in SCENES.items():
+        if not (HERE / f"{name}.obj").exists():
+            write(HERE / f"{name}.obj", make())
