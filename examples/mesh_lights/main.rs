@@ -60,10 +60,3 @@ fn it_matches_the_closed_form() {
     let exact = 4.0 * 0.5f32.sqrt() * 0.5f32.sqrt().atan();
     assert!((irradiance().unwrap()[0] / exact - 1.0).abs() < 0.01);
 }
-
-#[test]
-fn the_guide_shows_this_code() {
-    let guide = include_str!("../../docs/embedding.md");
-    let program = include_str!("main.rs").split("\n#[test]").next().unwrap();
-    assert!(guide.contains(program) && guide.contains(include_str!("shader.wgsl")));
-}

@@ -2,7 +2,8 @@
 //!
 //! [`LightSet`] turns meshes and their instances into one table of plain words, and gives the WGSL
 //! that reads it. With the feature `gpu`, `gpu::LightTable` keeps that table on a wgpu device, and
-//! `MeshLights` does both for one mesh that stays still. `docs/embedding.md` is the guide.
+//! `MeshLights` does both for one mesh that stays still. `docs/embedding.md` is the guide, and
+//! `docs/lights.md` describes the shader functions.
 
 mod arena;
 mod bounds;
