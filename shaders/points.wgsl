@@ -26,10 +26,10 @@ fn fill(@builtin(global_invocation_id) id: vec3<u32>) {
         return;
     }
     // Finding a lattice point means skipping rows, but the next one is a single step on.
-    let grid = triqmc_detail_lattice_anchored(stretch.count, stretch.seed);
-    var place = triqmc_detail_grid_advance(grid, vec2(0), index);
+    let lattice = triqmc_detail_anchored(stretch.count, stretch.seed);
+    var place = triqmc_detail_anchored_advance(lattice, vec2(0), index);
     for (var slot = start; slot < min(start + RUN, stretch.length); slot++) {
-        points[slot] = vec4(triqmc_detail_grid_point(grid, place), 0.0);
-        place = triqmc_detail_grid_advance(grid, place, 1u);
+        points[slot] = vec4(triqmc_detail_anchored_weights(lattice, place), 0.0);
+        place = triqmc_detail_anchored_advance(lattice, place, 1u);
     }
 }

@@ -20,21 +20,24 @@ struct TriqmcDetailPixelSet {
     // A sequence's first index, the pixel's rank, or how far the golden lattice's columns are rotated.
     first: u32,
     shift: vec2<f32>,
+    lattice: TriqmcDetailAnchored,
 }
 
 fn triqmc_detail_pixel_set(kind: u32, pixel: vec2<u32>, count: u32, seed: u32) -> TriqmcDetailPixelSet {
     let block_seed = triqmc_pixel_seed(pixel >> vec2(4u), seed);
     let own_seed = triqmc_pixel_seed(pixel, ~seed);
     let rank = triqmc_detail_pixel_rank(pixel, ~block_seed);
-    var points = TriqmcDetailPixelSet(block_seed, rank, vec2(0.0));
+    var points = TriqmcDetailPixelSet(block_seed, rank, vec2(0.0), TriqmcDetailAnchored());
     switch kind {
         case TRIQMC_SAMPLER_RANDOM: {}
         case TRIQMC_SAMPLER_GOLDEN: {
             points.first = triqmc_detail_mul_high(own_seed, count);
             points.shift = triqmc_sobol_square(rank, block_seed);
         }
-        // Its anchor must be uniform over the whole triangle, which leaves no shift to arrange.
-        case TRIQMC_SAMPLER_LATTICE: { points.seed = own_seed; }
+        case TRIQMC_SAMPLER_LATTICE: {
+            let near = triqmc_sobol_square(triqmc_owen_scramble(rank, block_seed), ~block_seed);
+            points.lattice = triqmc_detail_anchored_in_cell(count, near, triqmc_sobol_square(rank, block_seed));
+        }
         // The pixels of a 4x4 block take aligned runs of one sequence; in a larger block they would
         // show the same few patterns. Each takes its run in an order of its own, or else all would
         // leave out the same part of the light when they stop short of its end.
@@ -63,7 +66,7 @@ fn triqmc_detail_pixel_set_point(kind: u32, points: TriqmcDetailPixelSet, place:
             u = triqmc_sobol_square(triqmc_owen_scramble(points.first, ~seed), seed);
         }
         case TRIQMC_SAMPLER_GOLDEN: { u = triqmc_detail_golden_shifted(place, count, points.shift); }
-        case TRIQMC_SAMPLER_LATTICE: { u = triqmc_square_point(kind, place, count, points.seed); }
+        case TRIQMC_SAMPLER_LATTICE: { u = triqmc_heitz_inverse(triqmc_detail_anchored_point(points.lattice, place, count)); }
         default: { u = triqmc_square_point(kind, points.first ^ place, count, points.seed); }
     }
     return u;

@@ -93,17 +93,3 @@ fn triqmc_detail_grid_point(grid: TriqmcDetailGrid, place: vec2<i32>) -> vec3<f3
     let weights = grid.origin + place.y * grid.across + place.x * grid.along;
     return vec3<f32>(weights) * (1.0 / f32(TRIQMC_DETAIL_GRID_ONE));
 }
-
-// The place `steps` points after one in the triangle, row by row, where the first row follows the last.
-fn triqmc_detail_grid_advance(grid: TriqmcDetailGrid, place: vec2<i32>, steps: u32) -> vec2<i32> {
-    var row = place.y;
-    var span = triqmc_detail_grid_clip(grid, row);
-    var column = place.x + i32(steps);
-    while column > span.y {
-        let beyond = column - span.y - 1;
-        row = select(row + 1, grid.first_row, row >= grid.last_row);
-        span = triqmc_detail_grid_clip(grid, row);
-        column = span.x + beyond;
-    }
-    return vec2(column, row);
-}

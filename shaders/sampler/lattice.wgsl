@@ -71,21 +71,3 @@ fn triqmc_lattice_next(walk: ptr<function, TriqmcLatticeWalk>) -> bool {
     (*walk).owed -= u32((*walk).exact);
     return true;
 }
-
-// The lattice whose place (0, 0) is a uniform point of the triangle.
-fn triqmc_detail_lattice_anchored(count: u32, seed: u32) -> TriqmcDetailGrid {
-    let key = triqmc_hash(seed);
-    let square = vec2<i32>(vec2(key, triqmc_hash(key)) >> vec2(3u));
-    let outside = square.x + square.y > TRIQMC_DETAIL_GRID_ONE;
-    let anchor = select(square, TRIQMC_DETAIL_GRID_ONE - square, outside);
-    return triqmc_detail_grid(triqmc_detail_grid_step(count, TRIQMC_LATTICE_DIRECTION), anchor);
-}
-
-// Point `index` of exactly `count`, without bias: the points in cyclic order from a uniform anchor.
-// Every point of a lattice is as likely to be its anchor as any other, so every index is uniform.
-// Takes up to 1.9 sqrt(count) turns of a loop.
-fn triqmc_lattice_point(index: u32, count: u32, seed: u32) -> vec3<f32> {
-    let grid = triqmc_detail_lattice_anchored(count, seed);
-    let steps = min(index, clamp(count, 1u, TRIQMC_MAX_COUNT) - 1u);
-    return triqmc_detail_grid_point(grid, triqmc_detail_grid_advance(grid, vec2(0), steps));
-}

@@ -16,6 +16,7 @@
 mod cpu;
 mod emission_mask;
 mod error;
+mod film_lattice;
 mod gpu;
 mod image;
 mod openexr;

@@ -1,9 +1,10 @@
 //! Point sets for pixels, arranged so that the errors of neighbouring pixels cancel.
 
+use super::anchored::Anchored;
 use super::golden::golden_shifted;
 use super::scramble::rotate;
 use super::sobol::sobol_square;
-use super::{Sampler, combine, owen_scramble, pixel_seed, scramble_base4};
+use super::{Sampler, combine, heitz_inverse, owen_scramble, pixel_seed, scramble_base4};
 
 /// A pixel's place in a random Z-order of its 16x16 block.
 pub(super) fn pixel_rank(pixel: [u32; 2], seed: u32) -> u32 {
@@ -20,8 +21,7 @@ impl Sampler {
     ///
     /// A pixel's own points are as good, and as unbiased, as those of
     /// [`square_point`](Self::square_point). But when all pixels take the same `seed`, neighbours
-    /// fill one another's gaps, and the image's error is blue noise. `Lattice` is the exception:
-    /// its pixels stay independent.
+    /// fill one another's gaps, and the image's error is blue noise.
     pub fn pixel_point(self, pixel: [u32; 2], index: u32, count: u32, seed: u32) -> [f32; 2] {
         let block_seed = pixel_seed(pixel.map(|coordinate| coordinate >> 4), seed);
         let rank = pixel_rank(pixel, !block_seed);
@@ -34,7 +34,11 @@ impl Sampler {
                 let column = self.pixel_place(pixel, index, count, seed);
                 golden_shifted(column, count, sobol_square(rank, block_seed))
             }
-            Self::Lattice => self.square_point(index, count, pixel_seed(pixel, !seed)),
+            Self::Lattice => {
+                let near = sobol_square(owen_scramble(rank, block_seed), !block_seed);
+                let lattice = Anchored::in_cell(count, near, sobol_square(rank, block_seed));
+                heitz_inverse(lattice.point(index, count))
+            }
             Self::Sobol | Self::SobolSqrt | Self::Vdc | Self::VdcShift => {
                 let run_bits = 32 - count.wrapping_sub(1).leading_zeros();
                 let order = pixel_seed(pixel, !seed) & (1u32.wrapping_shl(run_bits) - 1);

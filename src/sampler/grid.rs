@@ -22,7 +22,7 @@ pub(super) struct Grid {
 }
 
 /// 1 / √(2 `count`) in fixed point, by the shader's Newton steps.
-fn spacing(count: u32) -> i32 {
+pub(super) fn spacing(count: u32) -> i32 {
     let scale = (2 * count).leading_zeros() >> 1;
     // In [1/4, 1), with 32 fraction bits.
     let square = (2 * count) << (2 * scale);
@@ -89,21 +89,6 @@ impl Grid {
     pub fn point(&self, place: IVec2) -> [f32; 3] {
         let weights = self.origin + place.y * self.across + place.x * self.along;
         (weights.as_vec3() * (1.0 / ONE as f32)).into()
-    }
-
-    /// The place `steps` points after one in the triangle, row by row, where the first row follows
-    /// the last.
-    pub fn advance(&self, place: IVec2, steps: u32) -> IVec2 {
-        let mut row = place.y;
-        let (_, mut last) = self.clip(row);
-        let mut column = place.x + steps as i32;
-        while column > last {
-            let beyond = column - last - 1;
-            row = if row >= self.last_row { self.first_row } else { row + 1 };
-            (column, last) = self.clip(row);
-            column += beyond;
-        }
-        IVec2::new(column, row)
     }
 }
 

@@ -3,9 +3,9 @@
 use std::fmt;
 use std::str::FromStr;
 
+use super::anchored::Anchored;
 use super::golden::{golden_square, plain_golden_square};
 use super::hash::{hash, random_square};
-use super::lattice::{lattice_point, lattice_points};
 use super::sobol::{plain_sobol_square, sobol_square};
 use super::{
     Lattice, SamplerError, VDC_DENOMINATOR, check_count, heitz_inverse, heitz_map, reference,
@@ -93,7 +93,7 @@ impl Sampler {
             Self::Sobol | Self::Golden => heitz_map(self.square_point(index, count, seed)),
             Self::Vdc => vdc_scrambled(index, seed),
             Self::VdcShift => vdc_shifted(index, seed),
-            Self::Lattice => lattice_point(index, count, seed),
+            Self::Lattice => Anchored::new(count, seed).point(index, count),
         }
     }
 
@@ -129,7 +129,9 @@ impl Sampler {
         check_count(count)?;
         let points: Box<dyn Iterator<Item = [f64; 3]> + Send> = match (self, seed) {
             (Self::Lattice, None) => Box::new(reference::lattice(Lattice::new(count)?.exact(true))),
-            (Self::Lattice, Some(seed)) => Box::new(lattice_points(count, seed).map(widen)),
+            (Self::Lattice, Some(seed)) => {
+                Box::new(Anchored::new(count, seed).points().take(count as usize).map(widen))
+            }
             _ => Box::new((0..count).map(move |index| self.wide_point(index, count, seed))),
         };
         Ok(points)

@@ -1,15 +1,12 @@
 //! The rotated lattice (Basu and Owen, section 4).
 
-use std::iter::{self, FusedIterator};
+use std::iter::FusedIterator;
 
 use glam::IVec2;
 
-use super::grid::{self, Grid, ONE, scale};
-use super::hash::{hash, random_square};
-use super::{Angle, MAX_COUNT, SamplerError, check_count, vdc};
-
-/// The cosine and sine of 3π/8, as the shader has them.
-const DIRECTION: [f32; 2] = [0.382_683_43, 0.923_879_5];
+use super::grid::{self, Grid, scale};
+use super::hash::random_square;
+use super::{Angle, SamplerError, check_count, vdc};
 
 /// The paper's rotated lattice: the points of a turned square grid that fall in the closed triangle.
 ///
@@ -38,7 +35,7 @@ impl Lattice {
     ///
     /// # Errors
     ///
-    /// If `target` is 0 or above [`MAX_COUNT`].
+    /// If `target` is 0 or above [`MAX_COUNT`](super::MAX_COUNT).
     pub fn new(target: u32) -> Result<Self, SamplerError> {
         check_count(target)?;
         Ok(Self { target, angle: Angle::default(), shift: [0.0; 2], exact: false })
@@ -87,30 +84,4 @@ impl Lattice {
         let (spare, most) = if self.exact { (self.target, self.target) } else { (0, u32::MAX) };
         inside.chain((0..spare).map(vdc)).take(most as usize)
     }
-}
-
-/// The lattice whose place (0, 0) is a uniform point of the triangle.
-fn anchored(count: u32, seed: u32) -> Grid {
-    let key = hash(seed);
-    let square = IVec2::new((key >> 3) as i32, (hash(key) >> 3) as i32);
-    let anchor = if square.element_sum() > ONE { ONE - square } else { square };
-    Grid::new(grid::step(count, DIRECTION), anchor)
-}
-
-/// Point `index` of exactly `count`, without bias: the points in cyclic order from a uniform anchor.
-pub(super) fn lattice_point(index: u32, count: u32, seed: u32) -> [f32; 3] {
-    let grid = anchored(count, seed);
-    grid.point(grid.advance(IVec2::ZERO, index.min(count.clamp(1, MAX_COUNT) - 1)))
-}
-
-/// Every [`lattice_point`] in order, in constant time each.
-pub(super) fn lattice_points(count: u32, seed: u32) -> impl Iterator<Item = [f32; 3]> {
-    let grid = anchored(count, seed);
-    let mut place = IVec2::ZERO;
-    let next = move || {
-        let point = grid.point(place);
-        place = grid.advance(place, 1);
-        point
-    };
-    iter::repeat_with(next).take(count as usize)
 }

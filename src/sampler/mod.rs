@@ -4,6 +4,7 @@
 //! `u32` is a good seed, consecutive ones too. [`Sampler`] puts every construction behind one
 //! interface, and [`WGSL`] is the same library for a shader.
 
+mod anchored;
 mod angle;
 mod blue_noise;
 mod error;
@@ -52,6 +53,7 @@ pub const WGSL: &str = shaders!(
     "vdc",
     "grid",
     "lattice",
+    "anchored",
     "sobol",
     "golden",
     "kind",

@@ -49,15 +49,23 @@ fn the_error_in_a_penumbra_is_blue() {
     let camera = looking_down_at(DVec3::new(-0.25, 0.0, 0.0));
     let [gpu, cpu] = stage.on_both();
     let on_cpu = [Sampler::Random, Sampler::Sobol, Sampler::Vdc].map(|sampler| (&cpu, sampler));
-    for (renderer, sampler) in on_cpu.into_iter().chain([(&gpu, Sampler::Golden)]) {
+    for (renderer, sampler) in
+        on_cpu.into_iter().chain([(&gpu, Sampler::Golden), (&gpu, Sampler::Lattice)])
+    {
         for spp in [1, 3, 4] {
             let mut options = options(128, spp);
             options.sampler = sampler;
             let blue = low_frequency_share(&renderer.render(&camera, &options).unwrap());
             options.blue_noise = false;
             let white = low_frequency_share(&renderer.render(&camera, &options).unwrap());
+            let most = match (spp, sampler) {
+                (3, _) => 1.1,
+                // The points that it drops or repeats are not arranged.
+                (4, Sampler::Lattice) => 0.8,
+                _ => 0.6,
+            };
             assert!(
-                blue < if spp == 3 { 1.1 } else { 0.6 } && (white - 1.0).abs() < 0.2,
+                blue < most && (white - 1.0).abs() < 0.2,
                 "{sampler}, {spp}: {blue} and {white}"
             );
         }

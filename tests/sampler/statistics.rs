@@ -1,6 +1,6 @@
 //! One statistical harness with fixed seeds, run on the CPU's output and on the GPU's.
 
-use triqmc::sampler::{Angle, Lattice, Sampler, pixel_seed};
+use triqmc::sampler::{Angle, Lattice, Sampler, heitz_map, pixel_seed};
 
 use crate::probe::{Call, RUNNERS, Runner, floats};
 
@@ -56,6 +56,15 @@ fn every_single_point_of_every_sampler_is_uniform() {
                 assert!(is_uniform(49, cells), "{sampler} on the {place}: {index} of {count}");
             }
         }
+    }
+}
+
+#[test]
+fn a_pixels_lattice_is_uniform_whatever_its_cells() {
+    for (index, count) in [(0, 2), (0, 3), (2, 3), (0, 7), (9, 10), (0, 30), (63, 64)] {
+        let point = |seed| heitz_map(Sampler::Lattice.pixel_point([21, 6], index, count, seed));
+        let cells = (0..60_000).map(point).map(|[a, b, c]| cell([a, b, c, 0.0].map(f64::from), 13));
+        assert!(is_uniform(169, cells), "{index} of {count}");
     }
 }
 

@@ -1,0 +1,59 @@
+//! Fits a pixel's film positions to its light points.
+//!
+//! At an edge or a contact shadow, what a light sample finds depends on where in the pixel it
+//! starts, and those few pixels hold much of the error.
+
+use std::f64::consts::PI;
+
+use crate::sampler::{Sampler, combine};
+
+/// The most candidates that a fit tries, times the points of each.
+const WORK: u32 = 1 << 19;
+
+/// Up to a factor, the squared distance between two points of a circle that are so far round it.
+fn squared_chord(turns: f64) -> f64 {
+    (PI * turns).sin().powi(2)
+}
+
+/// The squared distances between some pairs of light points whose indices differ by `apart`.
+fn light_distances(sampler: Sampler, count: u32, apart: u32) -> Vec<f64> {
+    if !matches!(sampler, Sampler::Lattice | Sampler::Vdc | Sampler::VdcShift) {
+        // The golden lattice's pairs are all alike.
+        let (apart, golden_ratio) = (f64::from(apart), (1.0 + 5f64.sqrt()) / 2.0);
+        return vec![squared_chord(apart / f64::from(count)) + squared_chord(apart * golden_ratio)];
+    }
+    let distance = |pair: u32| {
+        let seed = combine(apart, pair);
+        let first = seed % (count - apart);
+        let [a, b] = [first, first + apart].map(|index| sampler.square_point(index, count, seed));
+        squared_chord((a[0] - b[0]).into()) + squared_chord((a[1] - b[1]).into())
+    };
+    (0..(4096 / count).clamp(2, 64)).map(distance).collect()
+}
+
+/// The steps, in `count`ths of a pixel, of a lattice that is even in the pixel and that extends the
+/// sampler's points evenly to four dimensions.
+///
+/// By Stolarsky's principle, the points with the largest sum of distances integrate edges best.
+pub(super) fn steps(sampler: Sampler, count: u32) -> [u32; 2] {
+    let chords = Vec::from_iter((0..count).map(|d| squared_chord(f64::from(d) / f64::from(count))));
+    let on_light = Vec::from_iter((0..count).map(|apart| light_distances(sampler, count, apart)));
+    let sum_of_distances = |steps: [u32; 2]| -> f64 {
+        let pairs_apart_by = |d: u32| {
+            let [x, y] = steps.map(|step| chords[(d * step % count) as usize]);
+            let pairs = &on_light[d as usize];
+            let joint: f64 = pairs.iter().map(|light| (light + x + y).sqrt()).sum();
+            let on_film = 0.25 * (x + y).sqrt() + 0.1 * (x.sqrt() + y.sqrt());
+            f64::from(count - d) * (joint / pairs.len() as f64 + on_film)
+        };
+        (1..count).map(pairs_apart_by).sum()
+    };
+    let half = count.div_ceil(2);
+    let candidate = |n: u32| {
+        let pick = if half * half <= WORK / count { n } else { combine(count, n) };
+        [pick % half + 1, pick / half % half + 1]
+    };
+    let scored =
+        (0..(WORK / count).min(half * half)).map(candidate).map(|c| (sum_of_distances(c), c));
+    scored.max_by(|a, b| a.0.total_cmp(&b.0)).map_or([1, 1], |(_, steps)| steps)
+}
