@@ -78,7 +78,7 @@ def sail() -> list[Part]:
 
 
 def globe() -> list[Part]:
-    """The built-in sign, wrapped twice round a barrel."""
+    """The built-in sign round a barrel. Only once round: Mitsuba needs each texel to be in one place."""
 
     def surface(u: float, v: float) -> Vector:
         radius = 0.45 + 0.25 * sin(pi * v)
@@ -86,7 +86,7 @@ def globe() -> list[Part]:
 
     image = Path(copyfile(HERE.parents[1] / "assets" / "sign.png", HERE / "hard" / "globe.png"))
     lamp = Part(radiance=(60, 60, 60), triangles=grid(40, 12, surface), emission_map=image)
-    lamp.places = grid(40, 12, lambda u, v: (2 * u, v))
+    lamp.places = grid(40, 12, lambda u, v: (u, v))
     return [stage(), blocks(), lamp]
 
 
