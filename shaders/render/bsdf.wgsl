@@ -44,19 +44,25 @@ fn refracted_cosine_squared(bsdf: Bsdf, cosine: f32) -> f32 {
 }
 
 fn is_trapped(bsdf: Bsdf, cosine: f32) -> bool {
-    return BENDING && bsdf.eta < 1.0 && refracted_cosine_squared(bsdf, cosine) <= 0.0;
+    return bsdf.eta < 1.0 && refracted_cosine_squared(bsdf, cosine) <= 0.0;
 }
 
 // The `grazing_share` of the angle outside a solid, from the cosine on the viewer's side.
 fn outer_share(bsdf: Bsdf, cosine: f32) -> f32 {
-    let refracted = sqrt(max(refracted_cosine_squared(bsdf, cosine), 0.0));
-    return grazing_share(select(cosine, refracted, BENDING && bsdf.eta < 1.0));
+    var outside = cosine;
+    if BENDING && bsdf.eta < 1.0 {
+        outside = sqrt(max(refracted_cosine_squared(bsdf, cosine), 0.0));
+    }
+    return grazing_share(outside);
 }
 
 // Schlick's approximation, and the rest of any light that is trapped.
 fn fresnel(bsdf: Bsdf, cosine: f32) -> vec3<f32> {
-    let reflected = mix(bsdf.specular, vec3(bsdf.grazing), outer_share(bsdf, cosine));
-    return select(reflected, reflected + bsdf.transmitted * (1.0 - bsdf.coat.y), is_trapped(bsdf, cosine));
+    var reflected = mix(bsdf.specular, vec3(bsdf.grazing), outer_share(bsdf, cosine));
+    if BENDING && is_trapped(bsdf, cosine) {
+        reflected += bsdf.transmitted * (1.0 - bsdf.coat.y);
+    }
+    return reflected;
 }
 
 // The mean of `grazing_share` over the hemisphere, weighted by the cosine.

@@ -13,7 +13,7 @@ fn transmission_probability(bsdf: Bsdf) -> f32 {
     let at_least = min(4.0 * bsdf.alpha, 0.25) * largest(bsdf.transmitted);
     let through = max(largest(bsdf.transmitted) * enters_glass(bsdf, dot(bsdf.normal, bsdf.to_viewer)), at_least);
     let albedos = albedo_estimates(bsdf);
-    return select(0.0, through / (through + max(albedos.x + albedos.y, at_least)), bends(bsdf));
+    return through / (through + max(albedos.x + albedos.y, at_least));
 }
 
 // For light from below the horizon.
@@ -29,30 +29,37 @@ fn evaluate_transmission(bsdf: Bsdf, to_light: vec3<f32>) -> Scattering {
     return Scattering(bsdf.transmitted * enters_glass(bsdf, cosines.x) * facets.value * gain, facets.pdf_solid_angle * gain);
 }
 
+// A direction below the horizon, unless the facet sends the light back.
+fn sample_transmission(bsdf: Bsdf, u: vec2<f32>) -> vec3<f32> {
+    let facet = sample_facet(bsdf, u);
+    let mirrored = reflect(reflect(-bsdf.to_viewer, facet), bsdf.normal);
+    return select(refract(-bsdf.to_viewer, facet, 1.0 / bsdf.eta), mirrored, bsdf.eta == 1.0);
+}
+
 fn evaluate_bsdf(bsdf: Bsdf, to_light: vec3<f32>) -> Scattering {
-    let probability = transmission_probability(bsdf);
-    if bends(bsdf) && dot(bsdf.normal, to_light) < 0.0 {
-        let through = evaluate_transmission(bsdf, to_light);
-        return Scattering(through.value, through.pdf_solid_angle * probability);
+    var scattering = evaluate_reflection(bsdf, to_light);
+    if BENDING && bends(bsdf) {
+        let is_through = dot(bsdf.normal, to_light) < 0.0;
+        if is_through {
+            scattering = evaluate_transmission(bsdf, to_light);
+        }
+        let probability = transmission_probability(bsdf);
+        scattering.pdf_solid_angle *= select(1.0 - probability, probability, is_through);
     }
-    let back = evaluate_reflection(bsdf, to_light);
-    return Scattering(back.value, back.pdf_solid_angle * (1.0 - probability));
+    return scattering;
 }
 
 // A direction with the density that `evaluate_bsdf` reports, or one for which it reports no light.
 fn sample_bsdf(bsdf: Bsdf, u: vec2<f32>) -> vec3<f32> {
-    if !BENDING {
-        return sample_reflection(bsdf, u);
+    var probability = 0.0;
+    if BENDING && bends(bsdf) {
+        probability = transmission_probability(bsdf);
     }
-    let probability = transmission_probability(bsdf);
-    var direction: vec3<f32>;
-    if u.x < probability {
-        let facet = sample_facet(bsdf, vec2(u.x / probability, u.y));
-        let mirrored = reflect(reflect(-bsdf.to_viewer, facet), bsdf.normal);
-        direction = select(refract(-bsdf.to_viewer, facet, 1.0 / bsdf.eta), mirrored, bsdf.eta == 1.0);
-    } else {
-        direction = sample_reflection(bsdf, vec2((u.x - probability) / (1.0 - probability), u.y));
+    let is_through = BENDING && u.x < probability;
+    var direction = sample_reflection(bsdf, vec2((u.x - probability) / (1.0 - probability), u.y));
+    if BENDING && is_through {
+        direction = sample_transmission(bsdf, vec2(u.x / probability, u.y));
     }
     // One that ends up on the wrong side would be taken for a sample of the other kind.
-    return select(vec3(0.0), direction, (dot(bsdf.normal, direction) < 0.0) == (u.x < probability));
+    return select(direction, vec3(0.0), BENDING && (dot(bsdf.normal, direction) < 0.0) != is_through);
 }

@@ -54,38 +54,31 @@ fn factors(spot: Spot, entry: u32) -> vec4<f32> {
     return floats(material_entry(spot.material + entry));
 }
 
-// One of the material's textures, for a quantity that is at most 1, or white if the scene has no
-// texture of that kind.
-fn fraction(spot: Spot, entry: u32, is_in_scene: bool) -> vec3<f32> {
-    if !is_in_scene {
-        return vec3(1.0);
-    }
+// One of the material's textures, for a quantity that is at most 1.
+fn fraction(spot: Spot, entry: u32) -> vec3<f32> {
     let color = sample_texture(spot.material + entry, spot.uvs);
     return select(color, min(color, vec3(1.0)), FLOAT_TEXTURES);
 }
 
 // The factor of the opacity that changes from point to point.
 fn opacity_pattern(spot: Spot) -> f32 {
-    if !PATTERNED {
-        return 1.0;
-    }
     let rules = factors(spot, OPACITY_CUTOFF_VERTEX_OPACITY_AND_TRANSMISSION);
-    let pattern = fraction(spot, OPACITY_TEXTURE, OPACITY_TEXTURES).r * select(1.0, spot.color.a, rules.z > 0.0);
-    return select(saturate(pattern), step(rules.y, pattern), rules.y > 0.0);
-}
-
-fn emission_pattern(spot: Spot) -> vec3<f32> {
-    if !EMISSION_TEXTURES {
-        return vec3(1.0);
+    var pattern = select(1.0, spot.color.a, rules.z > 0.0);
+    if OPACITY_TEXTURES {
+        pattern *= fraction(spot, OPACITY_TEXTURE).r;
     }
-    return sample_texture(spot.material + EMISSION_TEXTURE, spot.uvs);
+    return select(saturate(pattern), step(rules.y, pattern), rules.y > 0.0);
 }
 
 // The sampler knows a light's even factors, and leaves its patterns to its host.
 fn light_radiance(light: TriqmcLightSample) -> vec3<f32> {
-    if !(EMISSION_TEXTURES || PATTERNED_LIGHTS) || light.triangle == TRIQMC_MERGED {
-        return light.radiance;
+    var radiance = light.radiance;
+    if EMISSION_TEXTURES && light.triangle != TRIQMC_MERGED {
+        let spot = spot_at(light.triangle, light.weights);
+        radiance *= sample_texture(spot.material + EMISSION_TEXTURE, spot.uvs);
     }
-    let spot = spot_at(light.triangle, light.weights);
-    return light.radiance * emission_pattern(spot) * select(1.0, opacity_pattern(spot), PATTERNED_LIGHTS);
+    if PATTERNED_LIGHTS && light.triangle != TRIQMC_MERGED {
+        radiance *= opacity_pattern(spot_at(light.triangle, light.weights));
+    }
+    return radiance;
 }

@@ -45,7 +45,7 @@ fn lift_to_curve(triangle: Triangle, normals: mat3x3<f32>, weights: vec3<f32>, f
 // `normal` is on the viewer's side. From behind, the whole of the mapped normal is reversed.
 fn mapped_normal(spot: Spot, normal: vec3<f32>, is_front: bool, to_viewer: vec3<f32>) -> vec3<f32> {
     let scale = factors(spot, GRAZING_AND_NORMAL_SCALE).y;
-    let local = 2.0 * fraction(spot, NORMAL_TEXTURE, true) - 1.0;
+    let local = 2.0 * fraction(spot, NORMAL_TEXTURE) - 1.0;
     let level = spot.tangent.xyz - dot(spot.tangent.xyz, normal) * normal;
     let tangent = level * inverseSqrt(max(dot(level, level), 1e-12));
     let tilt = select(-local.x, local.x, is_front) * tangent + sign(spot.tangent.w) * local.y * cross(normal, tangent);

@@ -63,7 +63,7 @@ fn horizon(bsdf: Bsdf) -> vec3<f32> {
 
 // The share of a light's emission that counts when a path runs into it.
 fn emission_weight(path: Path, ray: Ray, surface: Surface) -> f32 {
-    if !SCATTERS || path.pdf_solid_angle == 0.0 || !SAMPLE_LIGHTS {
+    if path.pdf_solid_angle == 0.0 || !SAMPLE_LIGHTS {
         return 1.0;
     }
     if !SAMPLE_MATERIALS || largest(surface.emission) == 0.0 {
@@ -129,7 +129,7 @@ fn passing_probability(surface: Surface, scatters: bool) -> f32 {
     let at_least = select(0.0, 1e-3, is_glossy(surface.bsdf));
     let scattered = surface.opacity * max(albedos.x + albedos.y + largest(surface.bsdf.transmitted), at_least);
     let passes = largest(surface.passes);
-    return select(0.0, passes / (passes + select(0.0, scattered, scatters)), SEE_THROUGH && passes > 0.0);
+    return select(0.0, passes / (passes + select(0.0, scattered, scatters)), passes > 0.0);
 }
 
 // The same ray goes on, so that MIS still knows where it came from.
@@ -152,33 +152,41 @@ fn shade(path: ptr<function, Path>, ray: Ray, triangle: u32, sampling: Sampling,
     let surface = surface_at(ray, triangle, (*path).in_view);
     (*path).medium = medium_before(surface, (*path).medium);
     (*path).throughput *= unabsorbed((*path).medium, surface.distance - ray.start);
-    (*path).radiance += (*path).throughput * surface.emission * emission_weight(*path, ray, surface);
+    var emission = surface.emission;
+    if SCATTERS {
+        emission *= emission_weight(*path, ray, surface);
+    }
+    (*path).radiance += (*path).throughput * emission;
 
     // Past the last bounce a ray only looks for lights. Light samples do that job better on a
     // Lambertian surface, so there the ray is saved.
     let seeks_lights = SAMPLE_MATERIALS && select(HAS_TRIANGLE_LIGHTS, is_glossy(surface.bsdf), SAMPLE_LIGHTS);
     let is_lit = bounce <= job.bounces;
     let scatters = SCATTERS && is_lit && (bounce < job.bounces || seeks_lights || (GLASS && (*path).in_view && surface.is_glass));
-    let passing = passing_probability(surface, scatters);
+    var passing = 0.0;
+    if SEE_THROUGH {
+        passing = passing_probability(surface, scatters);
+    }
 
     var shadow_ray = NO_RAY;
-    var choice: LightChoice;
-    if is_lit && (SAMPLE_LIGHTS || PUNCTUAL_LIGHTS > 0u) {
+    var choice = LightChoice(TRIANGLE_LIGHTS, 1.0, 1.0);
+    if is_lit && (SAMPLE_LIGHTS || PUNCTUAL) {
         let u = light_point(light_sampling, index);
-        choice = choose_light(surface.origin, horizon(surface.bsdf), u.x);
+        if PUNCTUAL {
+            choice = choose_light(surface.origin, horizon(surface.bsdf), u.x);
+        }
         let light = sample_chosen_light(choice, surface.origin, horizon(surface.bsdf), gloss_of(surface.bsdf), u);
         let has_rival = scatters && SAMPLE_MATERIALS && choice.light == TRIANGLE_LIGHTS;
         shadow_ray = connect_to_light(path, surface, light, select(0.0, 1.0 - passing, has_rival));
     }
-    if !SCATTERS || (SEE_THROUGH && sampling.bounce - bounce >= MOST_CROSSINGS) {
-        return shadow_ray;
-    }
-    let u = material_point(sampling, index);
-    if SEE_THROUGH && u.x < passing {
-        pass_through(path, ray, surface, passing);
-    } else if scatters {
-        let rest = vec2((u.x - passing) / (1.0 - passing), u.y);
-        scatter(path, surface, rest, 1.0 - passing, choice, sampling.bounce, roulette_number(sampling, index));
+    if SCATTERS && (!SEE_THROUGH | (sampling.bounce - bounce < MOST_CROSSINGS)) {
+        let u = material_point(sampling, index);
+        if SEE_THROUGH && u.x < passing {
+            pass_through(path, ray, surface, passing);
+        } else if scatters {
+            let rest = vec2((u.x - passing) / (1.0 - passing), u.y);
+            scatter(path, surface, rest, 1.0 - passing, choice, sampling.bounce, roulette_number(sampling, index));
+        }
     }
     return shadow_ray;
 }

@@ -54,9 +54,6 @@ fn choice_probability(irradiance: f32, total: vec2<f32>) -> f32 {
 
 // The triangle lights take the lowest values of `u`.
 fn choose_light(position: vec3<f32>, normal: vec3<f32>, u: f32) -> LightChoice {
-    if PUNCTUAL_LIGHTS == 0u {
-        return LightChoice(TRIANGLE_LIGHTS, 1.0, 1.0);
-    }
     var of_triangles = 0.0;
     if SAMPLE_LIGHTS {
         of_triangles = triqmc_lights_irradiance(position, normal);
@@ -81,10 +78,10 @@ fn choose_light(position: vec3<f32>, normal: vec3<f32>, u: f32) -> LightChoice {
 // A point on the chosen light, whose density counts the choice and whose radiance counts its patterns.
 fn sample_chosen_light(choice: LightChoice, position: vec3<f32>, normal: vec3<f32>, gloss: TriqmcGloss, u: vec2<f32>) -> TriqmcLightSample {
     var light: TriqmcLightSample;
-    if PUNCTUAL_LIGHTS > 0u && choice.light != TRIANGLE_LIGHTS {
+    if PUNCTUAL && choice.light != TRIANGLE_LIGHTS {
         light = punctual_light(choice.light, position);
     } else if SAMPLE_LIGHTS {
-        let rest = select(u.x, min(u.x / max(choice.probability, 1e-20), 0.99999994), PUNCTUAL_LIGHTS > 0u);
+        let rest = select(u.x, min(u.x / max(choice.probability, 1e-20), 0.99999994), PUNCTUAL);
         light = triqmc_sample_lights_glossy(position, normal, gloss, vec2(rest, u.y));
         light.radiance = light_radiance(light);
     }

@@ -41,11 +41,17 @@ fn departure(position: vec3<f32>, face_normal: vec3<f32>, ray: Ray, height: f32)
 
 fn reflection_at(spot: Spot, normal: vec3<f32>, to_viewer: vec3<f32>) -> Bsdf {
     let base = factors(spot, BASE_COLOR_AND_METALLIC);
-    let color = base.rgb * fraction(spot, BASE_COLOR_TEXTURE, BASE_COLOR_TEXTURES) * spot.color.rgb;
+    var color = base.rgb * spot.color.rgb;
+    if BASE_COLOR_TEXTURES {
+        color *= fraction(spot, BASE_COLOR_TEXTURE);
+    }
     var bsdf = Bsdf(normal, to_viewer, color, vec3(0.0), 0.0, vec2(0.0), 1.0, vec3(0.0), 1.0);
     if GLOSSY {
         let layer = factors(spot, SPECULAR_AND_ROUGHNESS);
-        let map = fraction(spot, METALLIC_ROUGHNESS_TEXTURE, METALLIC_ROUGHNESS_TEXTURES);
+        var map = vec3(1.0);
+        if METALLIC_ROUGHNESS_TEXTURES {
+            map = fraction(spot, METALLIC_ROUGHNESS_TEXTURE);
+        }
         let metallic = base.w * map.b;
         let roughness = layer.w * map.g;
         bsdf.diffuse *= 1.0 - metallic;
@@ -60,8 +66,10 @@ fn reflection_at(spot: Spot, normal: vec3<f32>, to_viewer: vec3<f32>) -> Bsdf {
 // Turns a share of the base into glass. That bends the light if it is rough or solid and the ray is
 // `in_view`, and else lets it go straight on.
 fn add_glass(surface: ptr<function, Surface>, spot: Spot, in_view: bool) {
-    let share = factors(spot, OPACITY_CUTOFF_VERTEX_OPACITY_AND_TRANSMISSION).w
-        * fraction(spot, TRANSMISSION_TEXTURE, TRANSMISSION_TEXTURES).r;
+    var share = factors(spot, OPACITY_CUTOFF_VERTEX_OPACITY_AND_TRANSMISSION).w;
+    if TRANSMISSION_TEXTURES {
+        share *= fraction(spot, TRANSMISSION_TEXTURE).r;
+    }
     let solid = factors(spot, ABSORPTION_AND_REFRACTIVE_INDEX);
     var bsdf = (*surface).bsdf;
     (*surface).is_glass = share * largest(bsdf.diffuse) > 0.0;
@@ -109,14 +117,20 @@ fn surface_at(ray: Ray, index: u32, in_view: bool) -> Surface {
 
     surface.opacity = 1.0;
     if SEE_THROUGH {
-        surface.opacity = factors(spot, OPACITY_CUTOFF_VERTEX_OPACITY_AND_TRANSMISSION).x * opacity_pattern(spot);
+        surface.opacity = factors(spot, OPACITY_CUTOFF_VERTEX_OPACITY_AND_TRANSMISSION).x;
+        if PATTERNED {
+            surface.opacity *= opacity_pattern(spot);
+        }
         surface.passes = vec3(1.0 - surface.opacity);
     }
     if GLASS {
         add_glass(&surface, spot, in_view);
     }
     let emission = factors(spot, EMISSION_AND_BACK_EMISSION);
-    surface.emission = emission.rgb * select(emission.w, 1.0, surface.is_front) * emission_pattern(spot) * surface.opacity;
+    surface.emission = emission.rgb * select(emission.w, 1.0, surface.is_front) * surface.opacity;
+    if EMISSION_TEXTURES {
+        surface.emission *= sample_texture(spot.material + EMISSION_TEXTURE, spot.uvs);
+    }
     return surface;
 }
 

@@ -43,13 +43,13 @@ fn texel(image: Texture, position: vec2<f32>) -> vec3<f32> {
 
 // The point of the image, from the three sets of coordinates that a surface has.
 fn image_point(image: Texture, uvs: mat3x2<f32>) -> vec2<f32> {
-    if !TEXTURE_PLACEMENTS {
-        return uvs[0];
+    if TEXTURE_PLACEMENTS {
+        let uv = uvs * vec3<f32>(vec3((image.flags >> 6u) & 3u) == vec3(0u, 1u, 2u));
+        let transform = FIRST_TRANSFORM_ENTRY + 2u * (image.flags >> 9u);
+        let linear = floats(material_entry(transform));
+        return mat2x2(linear.xy, linear.zw) * uv + floats(material_entry(transform + 1u)).xy;
     }
-    let uv = uvs * vec3<f32>(vec3((image.flags >> 6u) & 3u) == vec3(0u, 1u, 2u));
-    let transform = FIRST_TRANSFORM_ENTRY + 2u * (image.flags >> 9u);
-    let linear = floats(material_entry(transform));
-    return mat2x2(linear.xy, linear.zw) * uv + floats(material_entry(transform + 1u)).xy;
+    return uvs[0];
 }
 
 // The linear colour of the texture described at `index` of the material table, or white.

@@ -34,7 +34,8 @@ pub(super) struct Features {
     see_through: bool,
     has_triangle_lights: bool,
     /// The shader's constants that follow from the scene alone.
-    constants: String,
+    switches: Vec<(&'static str, bool)>,
+    numbers: Vec<(&'static str, usize)>,
 }
 
 impl Features {
@@ -47,7 +48,8 @@ impl Features {
             m.transmission > 0.0
                 && (m.refractive_index > 1.0 || m.roughness.powi(2) > Material::MIN_ALPHA)
         };
-        let switches = [
+        let switches = vec![
+            ("PUNCTUAL", !scene.punctual_lights.is_empty()),
             ("SMOOTH", scene.triangles.iter().any(|triangle| triangle.normals.is_some())),
             ("DETAILS", scene.details.len() > 1),
             ("GLOSSY", glossy),
@@ -71,14 +73,14 @@ impl Features {
             ),
         ];
         let parts = MaterialTable::of(scene);
-        let numbers = [
+        let numbers = vec![
             ("TRIANGLE_ENTRIES", records::triangle_entries(scene)),
             ("PUNCTUAL_LIGHTS", scene.punctual_lights.len()),
             ("FIRST_PUNCTUAL_ENTRY", parts.first_light),
             ("FIRST_TRANSFORM_ENTRY", parts.first_transform),
             ("FIRST_DETAIL_ENTRY", parts.first_detail),
         ];
-        Self { glossy, see_through, has_triangle_lights, constants: constants(&switches, &numbers) }
+        Self { glossy, see_through, has_triangle_lights, switches, numbers }
     }
 
     fn samples_triangle_lights(&self, options: &RenderOptions) -> bool {
@@ -122,13 +124,51 @@ impl Features {
             ("PACKET", packet as usize),
             ("TABLE_ROW", table::row_length(device)),
         ];
-        let (of_scene, of_options) = (&self.constants, constants(&switches, &numbers));
-        format!("{}{of_scene}{of_options}{WGSL}", lights.specialised_wgsl(1, 0))
+        let switches = [&self.switches[..], &switches].concat();
+        let mut source = lights.specialised_wgsl(1, 0);
+        source.extend(switches.iter().map(|(name, on)| format!("const {name} = {on};\n")));
+        let numbers = self.numbers.iter().chain(&numbers);
+        source.extend(numbers.map(|(name, value)| format!("const {name} = {value}u;\n")));
+        source.extend(live_lines(WGSL, &switches));
+        source
     }
 }
 
-fn constants(switches: &[(&str, bool)], numbers: &[(&str, usize)]) -> String {
-    let switches = switches.iter().map(|(name, on)| format!("const {name} = {on};\n"));
-    let numbers = numbers.iter().map(|(name, value)| format!("const {name} = {value}u;\n"));
-    switches.chain(numbers).collect()
+/// The lines of `wgsl`, less the body of each `if SWITCH {` or `if SWITCH && ... {` whose switch is
+/// off. A driver would remove these too, but only after inlining all that they call, which on
+/// lavapipe takes longer than a small render.
+fn live_lines<'a>(wgsl: &'a str, switches: &[(&str, bool)]) -> impl Iterator<Item = &'a str> {
+    let is_dead = |line: &str| {
+        let condition = line.trim().strip_prefix("if ").and_then(|rest| rest.strip_suffix(" {"));
+        let first =
+            condition.filter(|all| !all.contains("||")).and_then(|all| all.split(" && ").next());
+        first.is_some_and(|name| switches.contains(&(name, false)))
+    };
+    let mut dead_depth = None;
+    wgsl.split_inclusive('\n').filter(move |line| {
+        let depth = line.len() - line.trim_start().len();
+        let closes = line.trim_start().starts_with('}');
+        if dead_depth.is_some_and(|dead| !(closes && depth == dead)) {
+            return false;
+        }
+        dead_depth = is_dead(line).then_some(depth);
+        true
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_the_bodies_that_cannot_run_are_left_out() {
+        let live = |wgsl| String::from_iter(live_lines(wgsl, &[("ON", true), ("OFF", false)]));
+        let nested = "if OFF && x {\n  if y {\n    a();\n  }\n\n} else {\n  b();\n}\n";
+        assert_eq!(live(nested), "if OFF && x {\n} else {\n  b();\n}\n");
+        for kept in
+            ["if ON {\n  a();\n}\n", "if !OFF {\n  a();\n}\n", "if OFF && x || y {\n  a();\n}\n"]
+        {
+            assert_eq!(live(kept), kept);
+        }
+    }
 }

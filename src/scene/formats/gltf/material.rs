@@ -72,6 +72,10 @@ impl<'a> Materials<'a> {
             apply_specular_glossiness(old, &mut material, builder);
         }
         material.base_color = color(base_factor);
+        let specular = &json["extensions"][extensions::SPECULAR];
+        if specular.get("specularTexture").or(specular.get("specularColorTexture")).is_some() {
+            builder.warnings.ignore("specular maps");
+        }
 
         let emission_info =
             if material.is_emissive() { &json["emissiveTexture"] } else { &Value::Null };

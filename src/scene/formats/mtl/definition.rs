@@ -78,7 +78,11 @@ impl Definition {
             "map_ks" | "map_ns" | "map_pr" | "map_pm" | "refl" | "map_refl" => {
                 ignore("specular, roughness and metalness maps", true);
             }
-            _ => {}
+            // Ambient light is traced, so its map has no use.
+            other => ignore(
+                "other maps",
+                other == "decal" || other.starts_with("map_") && other != "map_ka",
+            ),
         }
         Ok(())
     }
