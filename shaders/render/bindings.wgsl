@@ -17,6 +17,8 @@ struct Job {
     tiles_in_band: u32,
     tile_stride: u32,
     first_tile: u32,
+    // Whether a tile is 64 entries of `list`, and not a square.
+    is_listed: u32,
     // Each pixel takes samples until it has this many of the pass's `sample_count`.
     sample_goal: u32,
     sample_count: u32,
@@ -43,6 +45,8 @@ var<private> job: Job;
 // Each pixel's mean radiance, and its sample count.
 @group(0) @binding(1) var<storage, read_write> film: array<vec4<f32>>;
 @group(0) @binding(2) var<storage, read_write> tally: Tally;
+// Pixels of the band, each as its column and 65,536 times its row. Padding is outside the image.
+@group(0) @binding(3) var<storage> list: array<u32>;
 
 // Tables of records, laid out by `src/render/gpu/records.rs`.
 @group(1) @binding(1) var nodes: texture_storage_2d<rgba32uint, read>;

@@ -11,19 +11,27 @@ fn loops_still_run() -> bool {
     return steps == 2u;
 }
 
+fn pixel_of(turn: u32, within: vec2<u32>) -> vec2<u32> {
+    if job.is_listed != 0u {
+        let entry = list[64u * turn + 8u * within.y + within.x];
+        return vec2(entry & 0xffffu, entry >> 16u);
+    }
+    let tile = turn * job.tile_stride % job.tiles_in_band;
+    return 8u * vec2(tile % job.tiles_across, tile / job.tiles_across) + within + vec2(0u, job.band_top);
+}
+
 @compute @workgroup_size(8, 8)
 fn main(@builtin(workgroup_id) group: vec3<u32>, @builtin(local_invocation_id) local: vec3<u32>) {
     job = job_buffer;
-    let tile = (job.first_tile + group.x) * job.tile_stride % job.tiles_in_band;
-    let in_band = 8u * vec2(tile % job.tiles_across, tile / job.tiles_across) + local.xy;
-    let pixel = in_band + vec2(0u, job.band_top);
-    let slot = in_band.y * job.row_length + in_band.x;
+    let pixel = pixel_of(job.first_tile + group.x, local.xy);
+    let is_in_image = all(pixel < job.image_size);
+    let slot = select(0u, (pixel.y - job.band_top) * job.row_length + pixel.x, is_in_image);
 
     let before = film[slot];
     var mean = before.rgb;
     var count = u32(before.w);
     var shadow_rays = 0u;
-    let goal = select(0u, job.sample_goal, all(pixel < job.image_size));
+    let goal = select(0u, job.sample_goal, is_in_image);
     let sampling = begin_bounce(pixel, 0u);
     while count < goal {
         let size = min(job.packet_size, goal - count);
@@ -38,7 +46,9 @@ fn main(@builtin(workgroup_id) group: vec3<u32>, @builtin(local_invocation_id) l
         shadow_rays += traced;
     }
 
-    film[slot] = vec4(mean, f32(count));
+    if is_in_image {
+        film[slot] = vec4(mean, f32(count));
+    }
     atomicAdd(&tally.shadow_rays, shadow_rays);
     atomicAdd(&tally.finished, u32(count >= goal));
     atomicAdd(&tally.advanced, u32(count > u32(before.w)));

@@ -21,6 +21,12 @@ pub enum RenderError {
     /// Too many bounces were asked for.
     #[error("{0} bounces are more than the limit of {max}", max = RenderOptions::MAX_BOUNCES)]
     Bounces(u32),
+    /// The noise to stop at is not a positive number.
+    #[error("the noise to stop at is {0}, and must be a positive number")]
+    Noise(f64),
+    /// The part is not one of the parts.
+    #[error("there is no part {} of {}: they count from 1", .0[0], .0[1])]
+    Part([u32; 2]),
     /// The camera sees nothing.
     #[error(transparent)]
     Camera(#[from] CameraError),

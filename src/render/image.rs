@@ -1,5 +1,7 @@
 //! Linear RGB images, and their PNG and OpenEXR files.
 
+use std::collections::BTreeMap;
+
 use glam::Vec3;
 
 use super::{ToneMap, openexr};
@@ -101,7 +103,20 @@ impl Image {
 
     /// An OpenEXR file of the linear values: 32-bit floats in ZIP scanlines, from the top.
     pub fn to_exr(&self) -> Result<Vec<u8>, ImageError> {
-        openexr::write(self.size, &self.pixels).map_err(codec)
+        self.to_exr_with(&BTreeMap::new())
+    }
+
+    /// The same file with text attributes, whose names and values must be Latin-1.
+    pub fn to_exr_with(
+        &self,
+        attributes: &BTreeMap<String, String>,
+    ) -> Result<Vec<u8>, ImageError> {
+        openexr::write(self.size, &self.pixels, attributes).map_err(codec)
+    }
+
+    /// The text attributes of an OpenEXR file, other than the standard ones.
+    pub fn exr_attributes(bytes: &[u8]) -> Result<BTreeMap<String, String>, ImageError> {
+        openexr::attributes(bytes).map_err(codec)
     }
 }
 

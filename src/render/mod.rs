@@ -13,18 +13,23 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod adaptive;
 mod cpu;
 mod emission_mask;
 mod error;
+mod film;
 mod film_lattice;
 mod gpu;
 mod image;
+mod noise;
 mod openexr;
 mod options;
 mod pace;
 mod pass;
+mod plan;
 mod progress;
 mod schedule;
+mod sums;
 mod tone_map;
 
 use std::sync::Arc;
@@ -92,7 +97,7 @@ impl Renderer {
         options.validate()?;
         let [width, height] = options.size.map(f64::from);
         let rays = self.brought_near(camera)?.rays(self.scene.origin, width / height)?;
-        let film: Box<dyn progress::Film> = match &self.device {
+        let film: Box<dyn film::Film> = match &self.device {
             Device::Cpu(scene) => Box::new(cpu::CpuFilm::new(Arc::clone(scene), rays, options)),
             Device::Gpu(scene) => Box::new(gpu::GpuFilm::new(scene, rays, options)?),
         };

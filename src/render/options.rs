@@ -1,5 +1,7 @@
 //! What to render, and how.
 
+use std::time::Duration;
+
 use super::RenderError;
 use crate::lights::LightOptions;
 use crate::sampler::Sampler;
@@ -10,8 +12,17 @@ use crate::sampler::Sampler;
 pub struct RenderOptions {
     /// Width and height in pixels.
     pub size: [u32; 2],
-    /// Samples per pixel: each is one camera ray, and at most one shadow ray at each hit.
+    /// Samples per pixel: each is one camera ray, and at most one shadow ray at each hit. With a
+    /// `noise` or a `time` it is only the limit, which `u32::MAX` lifts.
     pub spp: u32,
+    /// Whether samples go where the noise is, with `spp` as their mean.
+    pub adaptive: bool,
+    /// Stops when the estimate of [`Render::noise`](super::Render::noise) is down to this.
+    pub noise: Option<f64>,
+    /// Stops after this much rendering, once every pixel has a sample.
+    pub time: Option<Duration>,
+    /// K and N: renders only the Kth of N even shares of the pixels, counting from 1.
+    pub part: [u32; 2],
     /// The same seed gives the same image on the same adapter.
     pub seed: u64,
     /// Where the light samples come from.
@@ -48,6 +59,10 @@ impl Default for RenderOptions {
         Self {
             size: [640, 480],
             spp: 64,
+            adaptive: false,
+            noise: None,
+            time: None,
+            part: [1, 1],
             seed: 0,
             sampler: Sampler::default(),
             bounces: 3,
@@ -76,6 +91,11 @@ impl RenderOptions {
             Err(RenderError::NoSamples)
         } else if self.bounces > Self::MAX_BOUNCES {
             Err(RenderError::Bounces(self.bounces))
+        } else if let Some(noise) = self.noise.filter(|&noise| !(noise > 0.0 && noise.is_finite()))
+        {
+            Err(RenderError::Noise(noise))
+        } else if !(1..=self.part[1]).contains(&self.part[0]) {
+            Err(RenderError::Part(self.part))
         } else {
             Ok(())
         }

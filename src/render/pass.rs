@@ -2,12 +2,14 @@
 
 use std::f64::consts::SQRT_2;
 
-use super::{Render, RenderOptions, film_lattice};
+use super::{RenderOptions, film_lattice};
 use crate::sampler::{Sampler, combine};
+
+/// The most samples in a pass.
+pub(super) const MOST_SAMPLES: u32 = 16_384;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Pass {
-    pub index: u32,
     pub samples: u32,
     /// The step in which a pixel takes its light points.
     pub sample_stride: u32,
@@ -17,20 +19,26 @@ pub(super) struct Pass {
 }
 
 impl Pass {
-    /// A render's passes are as even as can be, so that none has a small and noisy point set.
-    pub fn new(options: &RenderOptions, index: u32) -> Self {
-        let passes = options.spp.div_ceil(Render::PASS_SAMPLES);
-        let samples = options.spp / passes + u32::from(index < options.spp % passes);
-        let is_lattice = matches!(options.sampler, Sampler::Golden | Sampler::Lattice);
+    /// With the render's own seed: see [`of_set`](Self::of_set).
+    pub fn new(options: &RenderOptions, samples: u32) -> Self {
         let in_fixed_point = |step| ((u64::from(step) << 32) / u64::from(samples)) as u32;
         Self {
-            index,
             samples,
-            sample_stride: if is_lattice { scattering_stride(samples) } else { 1 },
+            sample_stride: if is_lattice(options.sampler) { scattering_stride(samples) } else { 1 },
             film_step: film_lattice::steps(options.sampler, samples).map(in_fixed_point),
-            seed: combine(combine(options.seed as u32, (options.seed >> 32) as u32), index),
+            seed: combine(options.seed as u32, (options.seed >> 32) as u32),
         }
     }
+
+    /// Randomised independently for each of a render's sets.
+    pub fn of_set(self, set: u32) -> Self {
+        Self { seed: combine(self.seed, set), ..self }
+    }
+}
+
+/// Whether the sampler is as good at any count, and lists its points across the light.
+pub(super) fn is_lattice(sampler: Sampler) -> bool {
+    matches!(sampler, Sampler::Golden | Sampler::Lattice)
 }
 
 /// A step that visits all of `0..count`, and spreads the first few visits evenly.

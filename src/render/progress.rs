@@ -2,75 +2,116 @@
 
 use std::time::Instant;
 
-use glam::{DVec4, Vec4};
+use glam::Vec4;
 
-use super::schedule::{Grain, Schedule, Slice};
+use super::adaptive::{self, Allotment};
+use super::film::Film;
+use super::pass::{MOST_SAMPLES, Pass};
+use super::plan::{self, Record, Round};
+use super::schedule::{Lot, Schedule};
+use super::sums::Sums;
 use super::{Image, RenderError, RenderOptions};
-
-/// The pixels of one pass on one device, and the means to add samples to them.
-pub(super) trait Film: Send {
-    fn grain(&self) -> Grain;
-
-    /// Returns the number of shadow rays traced.
-    fn expose(&mut self, slice: &Slice) -> Result<u64, RenderError>;
-
-    /// Each pixel's mean radiance and sample count, row by row.
-    fn read(&self) -> Result<Vec<Vec4>, RenderError>;
-
-    fn clear(&mut self);
-
-    fn copy_to_texture(&self, queue: &wgpu::Queue, texture: &wgpu::Texture);
-}
 
 /// An image that is refined a step at a time, and is unbiased after every step.
 pub struct Render {
     film: Box<dyn Film>,
-    size: [u32; 2],
+    options: RenderOptions,
     schedule: Schedule,
-    /// Each pixel's sum of radiance and sample count over the passes before the film's. In f64,
-    /// which no sample count can stall.
-    earlier_passes: Vec<DVec4>,
+    sums: Sums,
+    record: Record,
+    /// The round in hand, or the last one, and what each of its sets has to do.
+    round: Round,
+    lots: Vec<Lot>,
+    /// The films of its finished sets.
+    sets: Vec<Vec<Vec4>>,
+    sets_begun: u32,
+    /// Whether the film has samples that are not in `sums` or `sets`.
+    is_film_fresh: bool,
+    is_done: bool,
+    /// Spent in steps.
+    seconds: f64,
     shadow_rays: u64,
 }
 
 impl Render {
     /// The most samples that a pixel takes from one point set. Longer renders average several.
-    pub const PASS_SAMPLES: u32 = 16_384;
+    pub const PASS_SAMPLES: u32 = MOST_SAMPLES;
 
+    /// `options` must be valid.
     pub(super) fn new(film: Box<dyn Film>, options: &RenderOptions) -> Self {
-        let schedule = Schedule::new(options, film.grain());
-        Self { film, size: options.size, schedule, earlier_passes: Vec::new(), shadow_rays: 0 }
+        let round = Round::after(&Record::default(), options).expect("there is a sample to take");
+        let mut render = Self {
+            schedule: Schedule::new(options.size, film.grain()),
+            film,
+            options: *options,
+            sums: Sums::default(),
+            record: Record::default(),
+            round,
+            lots: Vec::new(),
+            sets: Vec::new(),
+            sets_begun: 0,
+            is_film_fresh: false,
+            is_done: false,
+            seconds: 0.0,
+            shadow_rays: 0,
+        };
+        render.begin_round(round, &[]);
+        render
     }
 
     /// Works for about 40 ms, or for up to 200 where the device needs that to be kept busy.
     pub fn step(&mut self) -> Result<(), RenderError> {
-        if self.is_done() {
+        if self.is_done {
             return Ok(());
         }
-        if self.schedule.is_between_passes() {
-            let sums = self.sums()?.collect();
-            self.earlier_passes = sums;
-            self.film.clear();
+        let start = Instant::now();
+        if let Some(slice) = self.schedule.slice() {
+            self.shadow_rays += self.film.expose(&slice)?;
+            self.schedule.finish(&slice, start.elapsed());
         }
-        let (slice, start) = (self.schedule.slice(), Instant::now());
-        self.shadow_rays += self.film.expose(&slice)?;
-        self.schedule.finish(&slice, start.elapsed());
+        if self.schedule.slice().is_none() {
+            self.end_set(self.seconds + start.elapsed().as_secs_f64())?;
+        }
+        self.seconds += start.elapsed().as_secs_f64();
+        let is_time_up = self.options.time.is_some_and(|time| self.seconds >= time.as_secs_f64());
+        self.is_done |= is_time_up && self.samples() > 0;
         Ok(())
     }
 
-    /// Whether every pixel has all its samples.
+    /// Whether every pixel has all its samples, or the noise or the time has been reached.
     pub fn is_done(&self) -> bool {
-        self.schedule.is_done()
+        self.is_done
     }
 
-    /// The share of the samples that has been taken, from 0 to 1.
+    /// The share of the work that has been done, from 0 to 1. Towards a noise it is a guess.
     pub fn progress(&self) -> f64 {
-        self.schedule.progress()
+        let Round { samples, sets, .. } = self.round;
+        let finished = f64::from(self.record.samples);
+        let taken =
+            finished + f64::from(samples) * (self.sets.len() as f64 + self.schedule.progress());
+        let planned = finished + f64::from(samples * sets);
+        let needed =
+            plan::needed_growth(&self.record, &self.options).map(|growth| growth * finished);
+        let of_noise = needed.map_or(0.0, |needed| taken / needed.max(planned));
+        let of_time = self.options.time.map_or(0.0, |time| self.seconds / time.as_secs_f64());
+        let share = (taken / f64::from(self.options.spp)).max(of_noise).max(of_time);
+        if self.is_done { 1.0 } else { share.min(1.0) }
     }
 
-    /// The samples that every pixel has. While this is zero, some pixels are still black.
+    /// The samples that every pixel has, or for an adaptive render the mean. While this is zero,
+    /// some pixels are still black.
     pub fn samples(&self) -> u32 {
-        self.schedule.samples()
+        let in_film = if self.is_film_fresh { self.schedule.samples() } else { 0 };
+        let in_round = self.round.samples * self.sets.len() as u32 + in_film;
+        self.record.samples + if self.round.is_adaptive { 0 } else { in_round }
+    }
+
+    /// The estimated noise, if the options have a `noise` or a `time`, after the last whole round.
+    ///
+    /// It is the root mean square over pixels and channels of the error divided by √(x² + d²), where
+    /// x is the value and d a tenth of the median lit pixel.
+    pub fn noise(&self) -> Option<f64> {
+        self.record.noise.filter(|_| self.options.noise.is_some() || self.options.time.is_some())
     }
 
     /// The shadow rays traced so far, in all pixels and at all bounces.
@@ -78,26 +119,92 @@ impl Render {
         self.shadow_rays
     }
 
-    /// The image so far: each pixel is the mean of the samples that it has.
+    /// The image so far. The pixels of other parts are black.
     pub fn image(&self) -> Result<Image, RenderError> {
-        let mean = |sum: DVec4| (sum.truncate() / sum.w.max(1.0)).as_vec3().to_array();
-        Image::new(self.size, self.sums()?.map(mean).collect()).map_err(|_| RenderError::Overflow)
+        let film = if self.is_film_fresh { Some(self.film.read()?) } else { None };
+        // Which pixels an adaptive round has reached depends on their values, so it counts only whole.
+        let films = self.sets.iter().chain(&film).filter(|_| !self.round.is_adaptive);
+        let means = self.means(&Vec::from_iter(films.map(Vec::as_slice)));
+        let pixels = means.into_iter().map(|mean| mean.truncate().to_array()).collect();
+        Image::new(self.options.size, pixels).map_err(|_| RenderError::Overflow)
     }
 
-    /// Copies the current pass to a texture, on the GPU without a read-back.
+    /// Copies the current point set's samples to a texture, on the GPU without a read-back.
     ///
-    /// That is the image so far if the render has at most [`PASS_SAMPLES`](Self::PASS_SAMPLES).
-    /// Alpha is the pixel's sample count. `texture` must be `Rgba32Float` with `COPY_DST` usage, at
-    /// least as large as the image, and on the device of `queue` and of a GPU renderer.
+    /// That is the image so far if the render has at most [`PASS_SAMPLES`](Self::PASS_SAMPLES), no
+    /// `noise` or `time`, and is not adaptive. Alpha is the pixel's sample count. `texture` must be
+    /// `Rgba32Float` with `COPY_DST` usage, at least as large as the image, and on the device of
+    /// `queue` and of a GPU renderer.
     pub fn copy_to_texture(&self, queue: &wgpu::Queue, texture: &wgpu::Texture) {
         self.film.copy_to_texture(queue, texture);
     }
 
-    fn sums(&self) -> Result<impl Iterator<Item = DVec4>, RenderError> {
-        let earlier = self.earlier_passes.iter().chain(std::iter::repeat(&DVec4::ZERO));
-        let sum = |(pixel, earlier): (Vec4, &DVec4)| {
-            pixel.with_w(1.0).as_dvec4() * f64::from(pixel.w) + *earlier
+    fn means(&self, films: &[&[Vec4]]) -> Vec<Vec4> {
+        let [width, height] = self.options.size;
+        self.sums.means((width * height) as usize, self.round, films)
+    }
+
+    /// An adaptive round needs the `means` so far.
+    fn begin_round(&mut self, round: Round, means: &[Vec4]) {
+        let (options, bands) = (&self.options, self.schedule.bands());
+        let lot = |samples, tiles| Lot {
+            pass: Pass::new(options, samples),
+            tiles,
+            is_listed: round.is_adaptive,
         };
-        Ok(self.film.read()?.into_iter().zip(earlier).map(sum))
+        self.lots = if round.is_adaptive {
+            let width = options.size[0] as usize;
+            let spreads = self.sums.relative_spreads(means, width);
+            let Allotment { levels, lists } =
+                adaptive::allot(round.samples, &spreads, means, width, bands);
+            self.film.set_lists(lists);
+            let in_use =
+                levels.into_iter().filter(|(_, tiles)| tiles.iter().any(|t| !t.is_empty()));
+            in_use.map(|(samples, tiles)| lot(samples, tiles)).collect()
+        } else {
+            vec![lot(round.samples, bands.iter().map(|band| band.part(options.part)).collect())]
+        };
+        self.round = round;
+        self.begin_set();
+    }
+
+    fn begin_set(&mut self) {
+        if self.sets_begun > 0 {
+            self.film.clear();
+        }
+        let seeded = |lot: &Lot| Lot { pass: lot.pass.of_set(self.sets_begun), ..lot.clone() };
+        self.schedule.begin(self.lots.iter().map(seeded).collect());
+        (self.sets_begun, self.is_film_fresh) = (self.sets_begun + 1, true);
+    }
+
+    fn end_set(&mut self, seconds: f64) -> Result<(), RenderError> {
+        let Round { samples, sets, .. } = self.round;
+        // The usual render is one set, which can stay on the device until it is asked for.
+        if samples == self.options.spp {
+            self.is_done = true;
+            return Ok(());
+        }
+        self.sets.push(self.film.read()?);
+        self.is_film_fresh = false;
+        if self.sets.len() < sets as usize {
+            self.begin_set();
+            return Ok(());
+        }
+        self.sums.add(self.round, &std::mem::take(&mut self.sets));
+        let needs_means = sets == 2 || self.options.adaptive;
+        let means = if needs_means { self.means(&[]) } else { Vec::new() };
+        let noise = (sets == 2).then(|| self.sums.noise(&means, self.options.size[0] as usize));
+        self.record = Record {
+            samples: self.record.samples + sets * samples,
+            largest_set: self.record.largest_set.max(samples),
+            seconds,
+            seconds_per_sample: (seconds - self.record.seconds) / f64::from(sets * samples),
+            noise: noise.or(self.record.noise),
+        };
+        match Round::after(&self.record, &self.options) {
+            Some(round) => self.begin_round(round, &means),
+            None => self.is_done = true,
+        }
+        Ok(())
     }
 }

@@ -1,13 +1,13 @@
 //! Cuts a render into slices that each take a few tens of milliseconds.
 //!
-//! A render is a series of passes, each with a point set of its own. A pass is a series of sweeps
-//! over the image, each of which adds some samples to every pixel. A sweep is a series of slices.
+//! A point set is one lot of tiles, or several with different numbers of samples. A lot is a series
+//! of sweeps, each of which adds some samples to all its pixels. A sweep is a series of slices.
 //! The cuts depend on timing, and the image does not depend on the cuts.
 
+use std::collections::VecDeque;
 use std::ops::Range;
 use std::time::Duration;
 
-use super::RenderOptions;
 use super::pace::Pace;
 use super::pass::{Pass, scattering_stride};
 
@@ -41,12 +41,23 @@ pub(super) struct Band {
     pub tile_stride: u32,
 }
 
+/// Some tiles, and the pass that their pixels take.
+#[derive(Clone, Debug)]
+pub(super) struct Lot {
+    pub pass: Pass,
+    /// For each band.
+    pub tiles: Vec<Range<u32>>,
+    /// Whether a tile is 64 entries of the band's list, and not a square.
+    pub is_listed: bool,
+}
+
 /// The work of bringing some tiles up to `goal` samples.
 #[derive(Clone, Debug)]
 pub(super) struct Slice {
     pub pass: Pass,
     pub band: Band,
     pub tiles: Range<u32>,
+    pub is_listed: bool,
     pub goal: u32,
 }
 
@@ -67,107 +78,134 @@ impl Band {
         (0..rows).step_by(band_rows as usize).enumerate().map(band).collect()
     }
 
-    /// The top left pixel of the tile that is taken as number `turn`.
-    pub fn tile_corner(&self, turn: u32) -> [u32; 2] {
-        let tile = turn * self.tile_stride % self.tiles;
-        [tile % self.tiles_across * TILE, self.top + tile / self.tiles_across * TILE]
+    /// The turns of part K of N. Strides spread them over the band, so all parts cost the same.
+    pub fn part(&self, [k, n]: [u32; 2]) -> Range<u32> {
+        let end = |k| (u64::from(self.tiles) * u64::from(k) / u64::from(n)) as u32;
+        end(k - 1)..end(k)
+    }
+
+    /// One of the 64 pixels of the tile that is taken as number `turn`. It may be outside the image.
+    pub fn pixel(&self, turn: u32, within: u32) -> [u32; 2] {
+        self.pixel_of_tile(turn * self.tile_stride % self.tiles, within)
+    }
+
+    /// All those pixels, tile by tile from the top left.
+    pub fn pixels(&self) -> impl Iterator<Item = [u32; 2]> {
+        (0..self.tiles * TILE * TILE)
+            .map(|at| self.pixel_of_tile(at / (TILE * TILE), at % (TILE * TILE)))
+    }
+
+    fn pixel_of_tile(&self, tile: u32, within: u32) -> [u32; 2] {
+        let [left, top] = [tile % self.tiles_across, tile / self.tiles_across].map(|n| n * TILE);
+        [left + within % TILE, self.top + top + within / TILE]
+    }
+}
+
+impl Lot {
+    /// In samples of a tile.
+    fn work(&self) -> f64 {
+        self.tiles.iter().map(|tiles| tiles.len() as f64).sum::<f64>()
+            * f64::from(self.pass.samples)
     }
 }
 
 pub(super) struct Schedule {
-    options: RenderOptions,
     bands: Vec<Band>,
     grain: Grain,
     /// One for each band, since one may be empty and the next crowded.
     paces: Vec<Pace>,
-    pass: Pass,
-    /// The samples of each pixel in finished passes.
-    finished: u32,
-    /// Within the pass.
+    /// Those that are left of the set. The rest is the place in the first.
+    lots: VecDeque<Lot>,
     sweep: Range<u32>,
     band: usize,
     tile: u32,
+    /// In samples of a tile: all the set's, and those done.
+    work: [f64; 2],
+    /// The samples of the set's last whole sweep, and of all sweeps of the render.
+    samples: u32,
+    swept: u32,
 }
 
 impl Schedule {
-    pub fn new(options: &RenderOptions, grain: Grain) -> Self {
-        let bands = Band::cover(options.size);
-        let mut schedule = Self {
-            options: *options,
-            paces: vec![Pace::new(LEAST_TILES * grain.packet); bands.len()],
-            bands,
-            grain,
-            pass: Pass::new(options, 0),
-            finished: 0,
-            sweep: 0..0,
-            band: 0,
-            tile: 0,
-        };
-        schedule.begin_sweep();
-        schedule
+    pub fn new(size: [u32; 2], grain: Grain) -> Self {
+        let bands = Band::cover(size);
+        let paces = vec![Pace::new(LEAST_TILES * grain.packet); bands.len()];
+        let (lots, sweep, work) = Default::default();
+        Self { bands, grain, paces, lots, sweep, band: 0, tile: 0, work, samples: 0, swept: 0 }
     }
 
-    /// The samples that every pixel has.
+    pub fn bands(&self) -> &[Band] {
+        &self.bands
+    }
+
+    /// Starts on a point set.
+    pub fn begin(&mut self, lots: Vec<Lot>) {
+        self.work = [lots.iter().map(Lot::work).sum(), 0.0];
+        (self.lots, self.sweep) = (lots.into(), 0..0);
+        self.begin_sweep();
+    }
+
+    /// The samples that every pixel of a set of one lot has.
     pub fn samples(&self) -> u32 {
-        self.finished + self.sweep.start
+        self.samples
     }
 
-    pub fn is_done(&self) -> bool {
-        self.samples() == self.options.spp
-    }
-
+    /// The share of the set that is done.
     pub fn progress(&self) -> f64 {
-        let swept = f64::from(tile_count(&self.bands[..self.band]) + self.tile);
-        let partial = self.sweep.len() as f64 * swept / f64::from(tile_count(&self.bands));
-        (f64::from(self.samples()) + partial) / f64::from(self.options.spp)
+        self.work[1] / self.work[0].max(1.0)
     }
 
-    /// Whether the next slice is the first of a pass, but not of the render.
-    pub fn is_between_passes(&self) -> bool {
-        self.pass.index > 0 && (self.sweep.start, self.band, self.tile) == (0, 0, 0)
-    }
-
-    pub fn slice(&self) -> Slice {
-        let band = self.bands[self.band];
+    /// `None` when the set is done.
+    pub fn slice(&self) -> Option<Slice> {
+        let Lot { pass, ref tiles, is_listed } = *self.lots.front()?;
         let affordable = self.paces[self.band].budget() / self.sweep.len() as u32;
-        let tiles = self.tile..band.tiles.min(self.tile + affordable.max(LEAST_TILES));
-        Slice { pass: self.pass, band, tiles, goal: self.sweep.end }
+        let tiles = self.tile..tiles[self.band].end.min(self.tile + affordable.max(LEAST_TILES));
+        Some(Slice { pass, band: self.bands[self.band], tiles, is_listed, goal: self.sweep.end })
     }
 
     /// Moves on from `slice`, which took `time`.
     pub fn finish(&mut self, slice: &Slice, time: Duration) {
         let work = slice.tiles.len() * self.sweep.len();
         self.paces[self.band].learn(work as u32, time.as_secs_f64());
+        self.work[1] += work as f64;
         self.tile = slice.tiles.end;
-        if self.tile == slice.band.tiles {
-            (self.band, self.tile) = (self.band + 1, 0);
-        }
-        if self.band == self.bands.len() {
+        if self.tile == self.lots[0].tiles[self.band].end && !self.begin_band(self.band + 1) {
+            self.swept = self.swept.saturating_add(self.sweep.len() as u32);
             self.begin_sweep();
         }
     }
 
-    fn begin_sweep(&mut self) {
-        let mut start = self.sweep.end;
-        if start == self.pass.samples && self.finished + start < self.options.spp {
-            (self.finished, start) = (self.finished + start, 0);
-            self.pass = Pass::new(&self.options, self.pass.index + 1);
-        }
-        let Grain { packet, is_software } = self.grain;
-        let affordable = |(band, pace): (&Band, &Pace)| {
-            let of_a_few = (pace.budget() / LEAST_TILES).min(SOFTWARE_SWEEP);
-            (pace.budget() / band.tiles).max(if is_software { of_a_few } else { 0 })
-        };
-        // Sweeps at most double, so that a first image comes soon.
-        let samples = self.bands.iter().zip(&self.paces).map(affordable);
-        let samples = (samples.fold(self.finished + start, u32::min) / packet).max(1) * packet;
-        self.sweep = start..(start + samples).min(self.pass.samples);
-        self.band = 0;
+    /// Goes to the first band from this one on that has any of the lot's tiles, if there is one.
+    fn begin_band(&mut self, first: usize) -> bool {
+        let tiles = &self.lots[0].tiles;
+        let found = (first..tiles.len()).find(|&band| !tiles[band].is_empty());
+        found.inspect(|&band| (self.band, self.tile) = (band, tiles[band].start)).is_some()
     }
-}
 
-fn tile_count(bands: &[Band]) -> u32 {
-    bands.iter().map(|band| band.tiles).sum()
+    fn begin_sweep(&mut self) {
+        self.samples = self.sweep.end;
+        while let Some(samples) = self.lots.front().map(|lot| lot.pass.samples) {
+            let start = self.sweep.end;
+            if start < samples && self.begin_band(0) {
+                self.sweep = start..samples.min(start + self.sweep_length());
+                return;
+            }
+            (self.sweep, self.samples) = (0..0, samples);
+            self.lots.pop_front();
+        }
+    }
+
+    fn sweep_length(&self) -> u32 {
+        let Grain { packet, is_software } = self.grain;
+        let affordable = |(tiles, pace): (&Range<u32>, &Pace)| {
+            let of_a_few = (pace.budget() / LEAST_TILES).min(SOFTWARE_SWEEP);
+            let of_all = pace.budget().checked_div(tiles.len() as u32)?;
+            Some(of_all.max(if is_software { of_a_few } else { 0 }))
+        };
+        // Sweeps at most double the samples, so that a first image comes soon.
+        let samples = self.lots[0].tiles.iter().zip(&self.paces).filter_map(affordable);
+        (samples.fold(self.swept, u32::min) / packet).max(1) * packet
+    }
 }
 
 #[cfg(test)]
@@ -176,31 +214,35 @@ mod tests {
     use std::collections::BinaryHeap;
 
     use super::*;
-    use crate::render::Render;
+    use crate::render::RenderOptions;
+
+    fn whole_image(size: [u32; 2], samples: u32, grain: Grain) -> Schedule {
+        let mut schedule = Schedule::new(size, grain);
+        let tiles = schedule.bands.iter().map(|band| band.part([1, 1])).collect();
+        let pass = Pass::new(&RenderOptions::default(), samples);
+        schedule.begin(vec![Lot { pass, tiles, is_listed: false }]);
+        schedule
+    }
 
     #[test]
     fn slices_give_every_tile_every_sample_whatever_the_timing() {
         for (size, spp, slice_time) in
-            [([1, 1], 40_000, 1), ([37, 21], 77, 500), ([32_768, 200], 3, 1), ([64, 64], 1, 40)]
+            [([1, 1], 16_000, 1), ([37, 21], 77, 500), ([32_768, 200], 3, 1), ([64, 64], 1, 40)]
         {
-            let options = RenderOptions { size, spp, ..Default::default() };
-            let mut schedule = Schedule::new(&options, Grain { packet: 8, is_software: true });
+            let mut schedule = whole_image(size, spp, Grain { packet: 8, is_software: true });
             let mut goals = std::collections::HashMap::new();
             let mut progress = 0.0;
-            while !schedule.is_done() {
-                let slice = schedule.slice();
+            while let Some(slice) = schedule.slice() {
                 for turn in slice.tiles.clone() {
-                    let tile = (slice.band.tile_corner(turn), slice.pass.seed);
-                    assert!(goals.insert(tile, slice.goal) < Some(slice.goal));
+                    assert!(goals.insert(slice.band.pixel(turn, 0), slice.goal) < Some(slice.goal));
                 }
                 schedule.finish(&slice, Duration::from_millis(slice_time));
                 assert!(schedule.progress() > progress);
                 progress = schedule.progress();
             }
-            let tiles = size[0].div_ceil(TILE) * size[1].div_ceil(TILE);
-            assert_eq!(goals.len() as u32, tiles * spp.div_ceil(Render::PASS_SAMPLES));
-            assert_eq!(goals.values().sum::<u32>(), tiles * spp);
-            assert_eq!(progress, 1.0);
+            assert_eq!(goals.len() as u32, size[0].div_ceil(TILE) * size[1].div_ceil(TILE));
+            assert!(goals.values().all(|&goal| goal == spp));
+            assert_eq!((progress, schedule.samples()), (1.0, spp));
         }
     }
 
@@ -218,7 +260,7 @@ mod tests {
         fn time(&self, slice: &Slice, samples: u32) -> u64 {
             let mut ends = BinaryHeap::from(vec![Reverse(0); self.width]);
             for turn in slice.tiles.clone() {
-                ends.peek_mut().unwrap().0 += (self.cost)(slice.band.tile_corner(turn));
+                ends.peek_mut().unwrap().0 += (self.cost)(slice.band.pixel(turn, 0));
             }
             ends.iter().map(|end| end.0).max().unwrap() * u64::from(samples) + self.overhead
         }
@@ -226,14 +268,13 @@ mod tests {
         /// The render's time over the ideal, and its longest dispatch in milliseconds. The ideal
         /// is each band at once, and the overhead once in 200 ms.
         fn run(&self, size: [u32; 2], spp: u32) -> (f64, u64) {
-            let options = RenderOptions { size, spp, ..Default::default() };
-            let mut schedule = Schedule::new(&options, self.grain);
-            let whole = |&band: &Band| Slice { band, tiles: 0..band.tiles, ..schedule.slice() };
+            let mut schedule = whole_image(size, spp, self.grain);
+            let first = schedule.slice().unwrap();
+            let whole = |&band: &Band| Slice { band, tiles: 0..band.tiles, ..first };
             let busy: u64 = schedule.bands.iter().map(|band| self.time(&whole(band), spp)).sum();
             let ideal = busy as f64 * 200_000.0 / (200_000 - self.overhead) as f64;
             let (mut total, mut longest) = (0, 0);
-            while !schedule.is_done() {
-                let slice = schedule.slice();
+            while let Some(slice) = schedule.slice() {
                 let time = self.time(&slice, schedule.sweep.len() as u32);
                 schedule.finish(&slice, Duration::from_micros(time));
                 (total, longest) = (total + time, longest.max(time));

@@ -7,6 +7,7 @@ mod build;
 mod builtin;
 mod bvh;
 mod camera;
+mod checksum;
 mod contents;
 mod error;
 mod formats;

@@ -97,28 +97,28 @@ fn bad_input_names_its_cause_and_leaves_the_output() {
     assert_eq!(fs::read_dir(stage.folder.path()).unwrap().count(), 6);
 }
 
+/// Presses Ctrl-C once the render has begun.
 #[cfg(unix)]
-#[test]
-fn ctrl_c_writes_the_image_so_far() {
+pub fn interrupt(mut command: Command) {
     use std::io::{BufRead, BufReader};
     use std::process::Stdio;
 
+    let mut child = command.stderr(Stdio::piped()).stdout(Stdio::null()).spawn().unwrap();
+    let mut stderr = BufReader::new(child.stderr.take().unwrap()).lines().map(Result::unwrap);
+    assert!(stderr.any(|line| line.starts_with("Rendering")));
+    let signal = format!("kill -INT {}", child.id());
+    assert!(Command::new("sh").args(["-c", &signal]).status().unwrap().success());
+    assert!(stderr.any(|line| line.contains("interrupted")));
+    assert_eq!(child.wait().unwrap().code(), Some(1));
+}
+
+#[cfg(unix)]
+#[test]
+fn ctrl_c_writes_the_image_so_far() {
     let (stage, exact) = triangle_over_floor();
     let arguments =
         format!("render scene.obj -o out.exr --size 128x128 --spp 4000000000 {LOOKING_DOWN}");
-    let mut child =
-        triqmc(&stage, &arguments).stderr(Stdio::piped()).stdout(Stdio::null()).spawn().unwrap();
-    let mut stderr = BufReader::new(child.stderr.take().unwrap()).lines().map(Result::unwrap);
-    assert!(stderr.any(|line| line.starts_with("Rendering")));
-    assert!(
-        Command::new("sh")
-            .args(["-c", &format!("kill -INT {}", child.id())])
-            .status()
-            .unwrap()
-            .success()
-    );
-    assert!(stderr.any(|line| line.contains("interrupted")));
-    assert_eq!(child.wait().unwrap().code(), Some(1));
+    interrupt(triqmc(&stage, &arguments));
     assert_close(mean(&read_exr(&stage)), exact, 0.005, "interrupted");
 }
 

@@ -1,6 +1,7 @@
 //! Both renderers against closed forms and each other, and the `render` and `verify` commands.
 
 mod agreement;
+mod budgets;
 mod closed_forms;
 mod command;
 #[cfg(target_os = "linux")]
@@ -11,6 +12,7 @@ mod faults;
 #[path = "../common/lambert.rs"]
 mod lambert;
 mod noise;
+mod parts;
 mod robustness;
 mod solids;
 mod stage;

@@ -7,7 +7,7 @@ use std::sync::{Arc, LazyLock};
 use glam::{DVec3, Vec3};
 use tempfile::TempDir;
 use triqmc::gpu::Gpu;
-use triqmc::render::{Image, RenderOptions, Renderer};
+use triqmc::render::{Image, Render, RenderOptions, Renderer};
 use triqmc::scene::{Camera, LoadOptions, Projection, Scene};
 
 pub static GPU: LazyLock<Gpu> = LazyLock::new(|| Gpu::new().unwrap());
@@ -121,6 +121,15 @@ pub fn options(side: u32, spp: u32) -> RenderOptions {
     let mut options = RenderOptions::default();
     (options.size, options.spp, options.bounces) = ([side; 2], spp, 0);
     options
+}
+
+/// As `Renderer::render`, but keeps the render.
+pub fn finished(renderer: &Renderer, camera: &Camera, options: &RenderOptions) -> Render {
+    let mut render = renderer.start(camera, options).unwrap();
+    while !render.is_done() {
+        render.step().unwrap();
+    }
+    render
 }
 
 pub fn colors(image: &Image) -> impl Iterator<Item = DVec3> {

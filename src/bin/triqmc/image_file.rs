@@ -6,6 +6,7 @@ use triqmc::render::Image;
 
 use crate::look::Look;
 use crate::output::OutputFile;
+use crate::part::Label;
 use crate::{Result, wrong_call};
 
 pub struct ImageFile {
@@ -29,5 +30,10 @@ impl ImageFile {
             true => image.to_exr(),
             false => image.tone_mapped(look.exposure, look.tone_map).to_png(0.0),
         }?)
+    }
+
+    /// For an EXR only.
+    pub fn write_part(&self, image: &Image, label: &Label) -> Result<()> {
+        self.file.write(&image.to_exr_with(&label.attributes())?)
     }
 }

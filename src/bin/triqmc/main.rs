@@ -7,7 +7,9 @@ mod figures;
 mod flags;
 mod image_file;
 mod look;
+mod merge;
 mod output;
+mod part;
 mod plot;
 mod points;
 mod render;
@@ -36,6 +38,7 @@ struct Cli {
 #[derive(Subcommand)]
 enum Command {
     Render(render::Args),
+    Merge(merge::Args),
     Compare(compare::Args),
     #[cfg(feature = "viewer")]
     View(view::Args),
@@ -60,6 +63,7 @@ fn run(command: Option<Command>) -> Result<()> {
     match command {
         None => render::run(render::Args::parse_from(["render"])),
         Some(Command::Render(args)) => render::run(args),
+        Some(Command::Merge(args)) => merge::run(args),
         Some(Command::Compare(args)) => compare::run(args),
         #[cfg(feature = "viewer")]
         Some(Command::View(args)) => view::run(args),

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 use std::sync::Once;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressStyle};
 use triqmc::render::{Render, RenderError, RenderOptions};
@@ -12,8 +12,9 @@ use triqmc::sampler::Sampler;
 use crate::flags::{RendererArgs, parse_size, sampler_parser};
 use crate::image_file::ImageFile;
 use crate::look::Look;
+use crate::part::{self, Label};
 use crate::scene_args::{LoadedScene, SceneArgs};
-use crate::{Result, advice, output};
+use crate::{Result, advice, output, wrong_call};
 
 /// Render a scene to a PNG or an EXR file
 #[derive(clap::Parser)]
@@ -24,10 +25,22 @@ pub struct Args {
     /// The image's size in pixels
     #[arg(long, value_name = "WxH", default_value = "640x480", value_parser = parse_size)]
     size: [u32; 2],
-    /// Samples per pixel
-    #[arg(long, value_name = "N", default_value_t = RenderOptions::default().spp)]
+    /// Samples per pixel [default: 64]; with --noise or --seconds, the most
+    #[arg(long, value_name = "N")]
     #[arg(value_parser = clap::value_parser!(u32).range(1..), allow_negative_numbers = true)]
-    spp: u32,
+    spp: Option<u32>,
+    /// Spend the samples where the noise is, with --spp as their mean
+    #[arg(long)]
+    adaptive: bool,
+    /// Go on until the estimated relative error is X, such as 0.02
+    #[arg(long, value_name = "X", value_parser = parse_positive, allow_negative_numbers = true)]
+    noise: Option<f64>,
+    /// Go on for up to S seconds of rendering
+    #[arg(long, value_name = "S", value_parser = parse_positive, allow_negative_numbers = true)]
+    seconds: Option<f64>,
+    /// Render only share K of N, from 1, into an .exr for `triqmc merge`
+    #[arg(long, value_name = "K/N", value_parser = part::parse, allow_hyphen_values = true)]
+    part: Option<[u32; 2]>,
     /// Where the light samples come from
     #[arg(long, default_value_t, value_parser = sampler_parser())]
     sampler: Sampler,
@@ -43,39 +56,75 @@ pub struct Args {
     renderer: RendererArgs,
 }
 
+fn parse_positive(text: &str) -> std::result::Result<f64, String> {
+    let number = text.parse().ok().filter(|&number: &f64| number > 0.0 && number < 1e15);
+    number.ok_or_else(|| "expected a positive number".into())
+}
+
+impl Args {
+    fn options(&self) -> Result<RenderOptions> {
+        let mut options = self.renderer.options(self.size, self.bounces)?;
+        let is_open_ended = self.noise.is_some() || self.seconds.is_some();
+        options.spp = self.spp.unwrap_or(if is_open_ended { u32::MAX } else { options.spp });
+        (options.sampler, options.adaptive) = (self.sampler, self.adaptive);
+        (options.noise, options.time) = (self.noise, self.seconds.map(Duration::from_secs_f64));
+        options.part = self.part.unwrap_or(options.part);
+        Ok(options)
+    }
+}
+
 pub fn run(args: Args) -> Result<()> {
-    let mut options = args.renderer.options(args.size, args.bounces)?;
-    (options.spp, options.sampler) = (args.spp, args.sampler);
+    let options = args.options()?;
     let file = ImageFile::new(&args.output)?;
+    if args.part.is_some() && !file.is_exr {
+        return Err(wrong_call("a part must be an EXR file: give -o a name that ends in .exr"));
+    }
     let device = args.renderer.open_device()?;
     let [width, height] = args.size;
     let LoadedScene { scene, camera, name } =
         args.scene.load(f64::from(width) / f64::from(height))?;
 
+    let checksum = args.part.map(|_| scene.checksum());
     let (triangles, catching) = (scene.triangle_count(), Once::new());
-    let (render, seconds) = device.with_renderer(scene, |renderer| {
+    let ((render, seconds), adapter) = device.with_renderer(scene, |renderer| {
         catching.call_once(catch_interrupts);
-        eprintln!("Rendering {name}, {triangles} triangles, on {}", renderer.device_name());
-        Ok(refine_until_interrupted(renderer.start(&camera, &options)?)?)
+        let adapter = renderer.device_name();
+        eprintln!("Rendering {name}, {triangles} triangles, on {adapter}");
+        Ok((refine_until_interrupted(renderer.start(&camera, &options)?)?, adapter))
     })?;
     REFINING.store(false, Ordering::Relaxed);
 
     let image = render.image()?;
-    file.write(&image, args.look)?;
-    let exposure = (!file.is_exr).then_some(args.look.exposure);
-    if let Some(advice) = advice::on(&image, exposure, args.scene.studio) {
-        eprintln!("{advice}");
+    if let Some(checksum) = checksum {
+        file.write_part(
+            &image,
+            &Label::new(checksum, &camera, &options, adapter, render.is_done()),
+        )?;
+    } else {
+        file.write(&image, args.look)?;
+        let exposure = (!file.is_exr).then_some(args.look.exposure);
+        if let Some(advice) = advice::on(&image, exposure, args.scene.studio) {
+            eprintln!("{advice}");
+        }
     }
     let (path, samples) = (args.output.display(), render.samples());
+    let part = args.part.map(|[k, n]| format!("part {k}/{n} of ")).unwrap_or_default();
+    let noise =
+        render.noise().map(|noise| format!(", estimated noise {noise:.4}")).unwrap_or_default();
     output::print(|out| {
-        writeln!(out, "{path}: {width}x{height}, {samples} samples per pixel, {seconds:.2} s")
+        let size = format!("{part}{width}x{height}");
+        writeln!(out, "{path}: {size}, {samples} samples per pixel, {seconds:.2} s{noise}")
     })?;
     if !render.is_done() {
-        let wanted = args.spp;
+        let wanted =
+            if options.spp < u32::MAX { format!(" of {}", options.spp) } else { "".into() };
         return Err(format!(
-            "interrupted at {samples} of {wanted} samples; {path} has the image so far"
+            "interrupted at {samples}{wanted} samples; {path} has the image so far"
         )
         .into());
+    }
+    if let Some(goal) = args.noise.filter(|&goal| render.noise().is_none_or(|noise| noise > goal)) {
+        eprintln!("warning: the samples or the time ran out before the noise was down to {goal}");
     }
     Ok(())
 }

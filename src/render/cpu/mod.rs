@@ -16,7 +16,7 @@ use std::sync::Arc;
 use glam::Vec4;
 use rayon::prelude::*;
 
-use super::progress::Film;
+use super::film::Film;
 use super::schedule::{Grain, Slice, TILE};
 use super::{RenderError, RenderOptions};
 use crate::scene::{Bvh, CameraRays, Scene, Tracer};
@@ -42,18 +42,23 @@ pub(super) struct CpuFilm {
     rays: CameraRays,
     options: RenderOptions,
     pixels: Vec<Vec4>,
+    lists: Vec<Vec<u32>>,
 }
 
 impl CpuFilm {
     pub fn new(scene: Arc<CpuScene>, rays: CameraRays, options: &RenderOptions) -> Self {
         let pixels = vec![Vec4::ZERO; (options.size[0] * options.size[1]) as usize];
-        Self { scene, rays, options: *options, pixels }
+        Self { scene, rays, options: *options, pixels, lists: Vec::new() }
     }
 }
 
 impl Film for CpuFilm {
     fn grain(&self) -> Grain {
         Grain { packet: 1, is_software: true }
+    }
+
+    fn set_lists(&mut self, lists: Vec<Vec<u32>>) {
+        self.lists = lists;
     }
 
     fn expose(&mut self, slice: &Slice) -> Result<u64, RenderError> {
@@ -72,10 +77,15 @@ impl Film for CpuFilm {
             }
             (slot, mean.extend(slice.goal as f32), shadow_rays)
         };
-        let pixels = slice.tiles.clone().into_par_iter().flat_map(|turn| {
-            let [left, top] = slice.band.tile_corner(turn);
-            (0..TILE * TILE).into_par_iter().map(move |at| [left + at % TILE, top + at / TILE])
-        });
+        let pixel = |at: u32| match slice.is_listed {
+            true => {
+                let entry = self.lists[slice.band.index][at as usize];
+                [entry & 0xffff, entry >> 16]
+            }
+            false => slice.band.pixel(at / (TILE * TILE), at % (TILE * TILE)),
+        };
+        let places = slice.tiles.start * TILE * TILE..slice.tiles.end * TILE * TILE;
+        let pixels = places.into_par_iter().map(pixel);
         let refined: Vec<_> =
             pixels.filter(|&[x, y]| x < width && y < height).map(refine).collect();
         for &(slot, pixel, _) in &refined {

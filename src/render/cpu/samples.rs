@@ -2,8 +2,8 @@
 
 use glam::Vec2;
 
-use crate::render::pass::Pass;
-use crate::render::{Render, RenderOptions};
+use crate::render::RenderOptions;
+use crate::render::pass::{MOST_SAMPLES, Pass};
 use crate::sampler::sobol::sobol_square;
 use crate::sampler::{Sampler, combine, hash, owen_scramble, pixel_seed, unit_float};
 
@@ -17,7 +17,7 @@ pub(super) struct Sample<'a> {
 
 /// The direction numbers of Sobol's third and fourth dimensions, in the high and the low 16 bits:
 /// one for each bit of an index within a pass.
-const SOBOL_3_AND_4: [u32; Render::PASS_SAMPLES.ilog2() as usize] = [
+const SOBOL_3_AND_4: [u32; MOST_SAMPLES.ilog2() as usize] = [
     0x8000_8000,
     0xc000_c000,
     0x6000_2000,

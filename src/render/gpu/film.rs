@@ -7,7 +7,8 @@ use wgpu::BufferUsages as Usages;
 use super::GpuScene;
 use super::pipeline::{Pipeline, bind_group};
 use crate::gpu::Gpu;
-use crate::render::progress::Film;
+use crate::render::adaptive::LEVELS;
+use crate::render::film::Film;
 use crate::render::schedule::{Band, Grain, Slice, TILE};
 use crate::render::{RenderError, RenderOptions};
 use crate::scene::CameraRays;
@@ -27,6 +28,7 @@ struct Job {
     tiles_in_band: u32,
     tile_stride: u32,
     first_tile: u32,
+    is_listed: u32,
     sample_goal: u32,
     sample_count: u32,
     sample_stride: u32,
@@ -34,7 +36,7 @@ struct Job {
     seed: u32,
     bounces: u32,
     node_count: u32,
-    padding: [u32; 2],
+    padding: u32,
 }
 
 /// The twin of `Tally` in `bindings.wgsl`.
@@ -61,6 +63,7 @@ struct BandBuffer {
     /// Those within the image.
     rows: u32,
     pixels: wgpu::Buffer,
+    list: wgpu::Buffer,
     group: wgpu::BindGroup,
 }
 
@@ -88,9 +91,14 @@ impl GpuFilm {
             let rows = band.tiles / band.tiles_across * TILE;
             let size = (rows * row_length) as usize * size_of::<Vec4>();
             let pixels = buffer("film", size, Usages::STORAGE | Usages::COPY_SRC);
-            let resources = [&job_buffer, &pixels, &tally].map(|buffer| buffer.as_entire_binding());
+            // Each level may end with a tile that is nearly all padding.
+            let listed = if options.adaptive { band.tiles as usize + LEVELS } else { 1 };
+            let list =
+                buffer("list", listed * (TILE * TILE) as usize * size_of::<u32>(), Usages::STORAGE);
+            let resources =
+                [&job_buffer, &pixels, &tally, &list].map(|buffer| buffer.as_entire_binding());
             let group = bind_group(gpu.device(), &scene.layouts.film, resources);
-            BandBuffer { top: band.top, rows: rows.min(height - band.top), pixels, group }
+            BandBuffer { top: band.top, rows: rows.min(height - band.top), pixels, list, group }
         };
         let bands = Band::cover(options.size).into_iter().map(band_buffer).collect();
         let job = Job {
@@ -137,16 +145,23 @@ impl Film for GpuFilm {
         Grain { packet: self.pipeline.packet, is_software }
     }
 
+    fn set_lists(&mut self, lists: Vec<Vec<u32>>) {
+        for (band, list) in self.bands.iter().zip(lists) {
+            self.gpu.queue().write_buffer(&band.list, 0, bytemuck::cast_slice(&list));
+        }
+    }
+
     /// Dispatches until every pixel reports that it has its samples. So a shader that a driver
     /// cuts short, or drops without a word, costs time and never light.
     fn expose(&mut self, slice: &Slice) -> Result<u64, RenderError> {
-        let Slice { pass, band, tiles, goal } = slice;
+        let Slice { pass, band, tiles, is_listed, goal } = slice;
         let mut job = Job {
             band_top: band.top,
             tiles_across: band.tiles_across,
             tiles_in_band: band.tiles,
             tile_stride: band.tile_stride,
             first_tile: tiles.start,
+            is_listed: u32::from(*is_listed),
             film_step: pass.film_step,
             sample_goal: *goal,
             sample_count: pass.samples,
@@ -242,7 +257,7 @@ mod tests {
         assert_same_layout!(Tally: shadow_rays finished advanced);
         assert_same_layout!(Job:
             ray_origins ray_directions image_size film_step ray_depth band_top row_length tiles_across
-            tiles_in_band tile_stride first_tile sample_goal sample_count sample_stride packet_size
+            tiles_in_band tile_stride first_tile is_listed sample_goal sample_count sample_stride packet_size
             seed bounces node_count
         );
     }

@@ -36,7 +36,7 @@ impl Layouts {
         };
         let mut scene = [table::BINDING; 4];
         scene[0] = MeshLights::BINDING_TYPE;
-        Self { film: layout(&[true, false, false].map(storage)), scene: layout(&scene) }
+        Self { film: layout(&[true, false, false, true].map(storage)), scene: layout(&scene) }
     }
 
     pub fn compile(&self, device: &wgpu::Device, source: &str) -> wgpu::ComputePipeline {

@@ -184,11 +184,14 @@ fn progress(ui: &mut Ui, controls: &Controls, status: &Status) {
     for (name, progress) in names.into_iter().zip(&status.progress) {
         let Some(progress) = progress else { continue };
         let rate = progress.samples_per_second.map(|rate| format!(", {:.1} M/s", rate / 1e6));
+        let noise = progress.noise.map(|noise| format!(", ±{:.1}%", 100.0 * noise));
+        let (rate, noise) = (rate.unwrap_or_default(), noise.unwrap_or_default());
         ui.horizontal(|ui| {
             ui.label(name);
             ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
-                ui.label(format!("{} spp{}", progress.samples, rate.unwrap_or_default()))
-                    .on_hover_text("Samples per pixel, and millions of samples a second");
+                ui.label(format!("{} spp{rate}{noise}", progress.samples)).on_hover_text(
+                    "Samples per pixel, millions of samples a second, and the estimated noise",
+                );
             });
         });
         ui.add(ProgressBar::new(progress.share as f32).desired_height(3.0));

@@ -50,6 +50,7 @@ pub struct Progress {
     pub samples: u32,
     pub share: f64,
     pub samples_per_second: Option<f64>,
+    pub noise: Option<f64>,
 }
 
 struct Layer {
@@ -59,6 +60,14 @@ struct Layer {
     /// The last picture of the same view that had every pixel.
     backdrop: wgpu::Texture,
     time: Duration,
+    noise: Noise,
+}
+
+/// A side's noise is measured when it is done, against a twin with another seed.
+enum Noise {
+    Unknown,
+    Measuring(Box<Render>),
+    Known(Option<f64>),
 }
 
 /// A quick, coarse picture of a view.
@@ -162,6 +171,7 @@ impl Stage {
                     texture: film_texture(&self.gpu, options.size),
                     backdrop: old.map_or(coarse.clone(), Layer::into_backdrop),
                     time: Duration::ZERO,
+                    noise: Noise::Unknown,
                 }),
             });
         }
@@ -171,6 +181,14 @@ impl Stage {
             layer.render.copy_to_texture(self.gpu.queue(), &layer.texture);
         }
         if layers.iter().all(|layer| layer.render.is_done()) {
+            let sides =
+                self.layers.iter_mut().zip(plan.samplers).filter(|(_, side)| side.is_some());
+            let mut sides = sides.filter_map(|(layer, _)| layer.as_mut());
+            if let Some(layer) = sides.find(|layer| !matches!(layer.noise, Noise::Known(_))) {
+                layer.measure_noise(&self.renderer, &plan.camera, patience)?;
+                // Also after the last, since the panel is drawn before a frame's work.
+                context.request_repaint();
+            }
             return Ok(Activity::Done);
         }
         context.request_repaint();
@@ -245,6 +263,10 @@ impl Stage {
                 samples_per_second: layer
                     .filter(|_| share > 0.0)
                     .map(|layer| taken / layer.time.as_secs_f64()),
+                noise: layer.and_then(|layer| match layer.noise {
+                    Noise::Known(noise) => noise,
+                    _ => None,
+                }),
             })
         })
     }
@@ -267,6 +289,30 @@ impl Stage {
 impl Layer {
     fn mean_samples(&self) -> f64 {
         self.render.progress() * f64::from(self.options.spp)
+    }
+
+    /// Works for about `patience`, or for one step if that is longer.
+    fn measure_noise(
+        &mut self,
+        renderer: &Renderer,
+        camera: &Camera,
+        patience: Duration,
+    ) -> Result<()> {
+        let Noise::Measuring(twin) = &mut self.noise else {
+            let mut options = self.options;
+            options.seed ^= 1 << 63;
+            self.noise = Noise::Measuring(Box::new(renderer.start(camera, &options)?));
+            return Ok(());
+        };
+        let start = Instant::now();
+        twin.step()?;
+        while !twin.is_done() && start.elapsed() < patience {
+            twin.step()?;
+        }
+        if twin.is_done() {
+            self.noise = Noise::Known(self.render.image()?.noise(&twin.image()?));
+        }
+        Ok(())
     }
 
     fn into_backdrop(self) -> wgpu::Texture {

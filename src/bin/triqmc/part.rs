@@ -1,0 +1,87 @@
+//! What a part of a render says about itself, in the text attributes of its EXR file.
+
+use std::collections::BTreeMap;
+
+use triqmc::render::RenderOptions;
+use triqmc::scene::Camera;
+
+/// Rises when the attributes change their meaning.
+const FORMAT: &str = "1";
+const PREFIX: &str = "triqmc:";
+/// The attributes that all parts of a render share.
+const SHARED: [&str; 4] = ["version", "scene", "camera", "settings"];
+
+pub struct Label {
+    /// K and N.
+    pub part: [u32; 2],
+    pub is_finished: bool,
+    pub adapter: String,
+    /// The values of [`SHARED`].
+    shared: [String; 4],
+}
+
+pub fn parse(text: &str) -> Result<[u32; 2], String> {
+    let numbers = text.split_once('/').and_then(|(k, n)| Some([k.parse().ok()?, n.parse().ok()?]));
+    let valid = numbers.filter(|[k, n]| (1..=*n).contains(k));
+    valid.ok_or_else(|| "expected K/N with K from 1 to N, as in 3/8".into())
+}
+
+impl Label {
+    pub fn new(
+        checksum: u32,
+        camera: &Camera,
+        options: &RenderOptions,
+        adapter: String,
+        is_finished: bool,
+    ) -> Self {
+        let mut common = *options;
+        common.part[0] = 1;
+        let version = env!("CARGO_PKG_VERSION").into();
+        let shared =
+            [version, format!("{checksum:08x}"), format!("{camera:?}"), format!("{common:?}")];
+        Self { part: options.part, is_finished, adapter, shared }
+    }
+
+    pub fn attributes(&self) -> BTreeMap<String, String> {
+        let [k, n] = self.part;
+        let own = [
+            ("format", FORMAT.into()),
+            ("part", format!("{k}/{n}")),
+            ("finished", self.is_finished.to_string()),
+            ("adapter", self.adapter.replace(|c: char| !c.is_ascii(), "?")),
+        ];
+        let all = own.into_iter().chain(SHARED.into_iter().zip(self.shared.clone()));
+        all.map(|(name, value)| (format!("{PREFIX}{name}"), value)).collect()
+    }
+
+    /// The error follows the file's name.
+    pub fn read(attributes: &BTreeMap<String, String>) -> Result<Self, String> {
+        let get = |name: &str| {
+            let value = attributes.get(&format!("{PREFIX}{name}")).cloned();
+            value.ok_or("is not a part from `triqmc render --part`".to_owned())
+        };
+        let format = get("format")?;
+        if format != FORMAT {
+            return Err(format!("is a part of format {format}, and this triqmc reads {FORMAT}"));
+        }
+        let [version, scene, camera, settings] = SHARED.map(get);
+        Ok(Self {
+            part: parse(&get("part")?).map_err(|error| format!("has no valid number: {error}"))?,
+            is_finished: get("finished")? == "true",
+            adapter: get("adapter")?,
+            shared: [version?, scene?, camera?, settings?],
+        })
+    }
+
+    /// What shows that `other` is of another render, if anything does.
+    pub fn difference(&self, other: &Self) -> Option<String> {
+        if self.part[1] != other.part[1] {
+            return Some(format!("number of parts ({} against {})", self.part[1], other.part[1]));
+        }
+        let at = (0..SHARED.len()).find(|&at| self.shared[at] != other.shared[at])?;
+        let (ours, theirs) = (&self.shared[at], &other.shared[at]);
+        let mut items = ours.split(", ").zip(theirs.split(", "));
+        let (ours, theirs) = items.find(|(a, b)| a != b).unwrap_or((ours, theirs));
+        Some(format!("{} ({ours} against {theirs})", SHARED[at]))
+    }
+}

@@ -1,0 +1,142 @@
+//! Shares out a round's samples among the pixels, by the noise that earlier rounds found in them.
+//!
+//! Pixels fall into a few levels, each with twice the samples of the one before. A level is a list
+//! of pixels, so that the invocations of a workgroup all take the same number.
+
+use glam::Vec4;
+use rayon::prelude::*;
+
+use super::noise::neighbours;
+use super::pass::{MOST_SAMPLES, scattering_stride};
+use super::schedule::{Band, TILE};
+use crate::sampler::{hash, unit_float};
+
+/// From a quarter of the mean, which is every pixel's floor, to 16 times the mean.
+pub(super) const LEVELS: usize = 7;
+/// Pads a level to whole tiles. Any other entry of a list is a column, and 65,536 times a row.
+pub(super) const NO_PIXEL: u32 = u32::MAX;
+/// Where variances fall as the rth power of the count, the best counts go as their 1 / (1 + r)th.
+const POWER: f32 = 0.45;
+/// Together they blur over about three pixels.
+const SMOOTHINGS: u32 = 6;
+/// Every pixel is taken to have this share of the usual variance besides its own.
+const LEAST_SHARE: f32 = 0.05;
+const TILE_PIXELS: usize = (TILE * TILE) as usize;
+
+pub(super) struct Allotment {
+    /// For each level: its samples, and its tiles in each band's list.
+    pub levels: Vec<(u32, Vec<std::ops::Range<u32>>)>,
+    pub lists: Vec<Vec<u32>>,
+}
+
+/// `spreads` are relative variances, and only pixels whose `means` have a weight take samples.
+pub(super) fn allot(
+    mean: u32,
+    spreads: &[f32],
+    means: &[Vec4],
+    width: usize,
+    bands: &[Band],
+) -> Allotment {
+    let samples = std::array::from_fn(|level| match (mean << level).div_ceil(4) {
+        few @ ..8 => few,
+        many => ((many + 2) / 4 * 4).min(MOST_SAMPLES),
+    });
+    let level_of = levels(mean, &samples, &wishes(spreads, means, width));
+    let mut levels = Vec::from(samples.map(|samples| (samples, Vec::new())));
+    let list_of = |band: &Band| {
+        let mut members: [Vec<u32>; LEVELS] = Default::default();
+        for [x, y] in band.pixels() {
+            let at = y as usize * width + x as usize;
+            if (x as usize) < width && means.get(at).is_some_and(|pixel| pixel.w > 0.0) {
+                members[usize::from(level_of[at])].push(x | y << 16);
+            }
+        }
+        let mut list = Vec::new();
+        for (mut members, (_, tiles)) in members.into_iter().zip(&mut levels) {
+            let (first, count) = (list.len() / TILE_PIXELS, members.len().div_ceil(TILE_PIXELS));
+            members.resize(count * TILE_PIXELS, NO_PIXEL);
+            // In strides, as a band's own tiles are, so that each slice is a fair sample of the cost.
+            let stride = scattering_stride(count as u32) as usize;
+            for turn in 0..count {
+                list.extend(&members[turn * stride % count * TILE_PIXELS..][..TILE_PIXELS]);
+            }
+            tiles.push(first as u32..(first + count) as u32);
+        }
+        list
+    };
+    let lists = bands.iter().map(list_of).collect();
+    Allotment { levels, lists }
+}
+
+/// The logarithm of the samples that each pixel should take, up to a constant; NaN for none.
+fn wishes(spreads: &[f32], means: &[Vec4], width: usize) -> Vec<f32> {
+    // Two sets give a poor estimate, and often miss an edge that a neighbour's have found.
+    let smooth = |values: &[f32]| {
+        let mean = |at: usize| {
+            let around = neighbours(at, width, values.len()).filter(|&at| means[at].w > 0.0);
+            let (sum, count) =
+                around.fold((values[at], 1.0), |(s, n), at| (s + values[at], n + 1.0));
+            sum / count
+        };
+        Vec::from_par_iter((0..values.len()).into_par_iter().map(mean))
+    };
+    let spreads = (1..SMOOTHINGS).fold(smooth(spreads), |spreads, _| smooth(&spreads));
+    // Where they found nothing there may still be something: a rare path, or a thin shadow.
+    let rendered = means.iter().filter(|pixel| pixel.w > 0.0).count().max(1);
+    let usual =
+        spreads.iter().map(|&spread| f64::from(spread).sqrt()).sum::<f64>() / rendered as f64;
+    let least = LEAST_SHARE * (usual * usual) as f32 + 1e-20;
+    let wish = |at: usize| match means[at].w > 0.0 {
+        // The jitter breaks ties.
+        true => POWER * (spreads[at] + least).log2() + 0.01 * unit_float(hash(at as u32)),
+        false => f32::NAN,
+    };
+    (0..spreads.len()).into_par_iter().map(wish).collect()
+}
+
+/// Each pixel's level, with the highest constant that keeps the samples within the `mean`.
+fn levels(mean: u32, samples: &[u32; LEVELS], wishes: &[f32]) -> Vec<u8> {
+    let level = |wish: f32, constant: f32| ((wish + constant) as u8).min(LEVELS as u8 - 1);
+    let surplus = |constant: f32| -> i64 {
+        let of =
+            |&wish: &f32| i64::from(samples[usize::from(level(wish, constant))]) - i64::from(mean);
+        let of_chunk = |chunk: &[f32]| chunk.iter().filter(|w| !w.is_nan()).map(of).sum::<i64>();
+        wishes.par_chunks(1 << 16).map(of_chunk).sum()
+    };
+    let (mut low, mut high) = (-64.0, 64.0);
+    for _ in 0..22 {
+        let middle = f32::midpoint(low, high);
+        *(if surplus(middle) > 0 { &mut high } else { &mut low }) = middle;
+    }
+    wishes.iter().map(|&wish| level(wish, low)).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_pixel_is_listed_once_with_its_floor_and_the_mean_is_kept() {
+        let (width, height) = (75, 42);
+        let means = vec![Vec4::ONE; width * height];
+        let noisy_left = |at| if at % width < 10 { 1.0 } else { 1e-4 };
+        for spreads in [vec![0.0; means.len()], (0..means.len()).map(noisy_left).collect()] {
+            let bands = Band::cover([width as u32, height as u32]);
+            let Allotment { levels, lists } = allot(56, &spreads, &means, width, &bands);
+            let mut counts = vec![0; means.len()];
+            for (samples, tiles) in levels {
+                let tiles = lists[0]
+                    .chunks(TILE_PIXELS)
+                    .take(tiles[0].end as usize)
+                    .skip(tiles[0].start as usize);
+                for &pixel in tiles.flatten().filter(|&&pixel| pixel != NO_PIXEL) {
+                    let at = (pixel >> 16) as usize * width + (pixel & 0xffff) as usize;
+                    assert_eq!(std::mem::replace(&mut counts[at], samples), 0);
+                }
+            }
+            let mean = f64::from(counts.iter().sum::<u32>()) / counts.len() as f64;
+            assert!((55.5..=56.0).contains(&mean) && counts.iter().all(|&count| count >= 14));
+            assert_eq!(counts[3] > 4 * counts[60], spreads[0] > 0.0);
+        }
+    }
+}
