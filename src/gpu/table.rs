@@ -18,16 +18,13 @@ pub(crate) const BINDING: wgpu::BindingType = wgpu::BindingType::StorageTexture 
     view_dimension: wgpu::TextureViewDimension::D2,
 };
 
-/// Uploads `records`, whose size must be a whole number of entries. `what` names them in errors.
-pub(crate) fn upload<T: Pod>(
+/// A table with room for so many entries. `what` names it in errors.
+pub(crate) fn create(
     device: &wgpu::Device,
-    queue: &wgpu::Queue,
     what: &'static str,
-    mut records: Vec<T>,
-) -> Result<wgpu::TextureView, GpuError> {
-    const { assert!(size_of::<T>().is_multiple_of(ENTRY_BYTES)) };
-    let needed = size_of_val(records.as_slice());
-    let entries = (needed / ENTRY_BYTES).max(1);
+    entries: usize,
+) -> Result<wgpu::Texture, GpuError> {
+    let (needed, entries) = (entries * ENTRY_BYTES, entries.max(1));
     let row = row_length(device);
     let (width, height) = (entries.min(row), entries.div_ceil(row));
     let side = device.limits().max_texture_dimension_2d as usize;
@@ -35,21 +32,32 @@ pub(crate) fn upload<T: Pod>(
         let limit = side * row * ENTRY_BYTES;
         return Err(GpuError::TooLarge { what, needed: needed as u64, limit: limit as u64 });
     }
-    let extent = |width: usize, height: usize| wgpu::Extent3d {
-        width: width as u32,
-        height: height as u32,
-        depth_or_array_layers: 1,
-    };
-    let texture = device.create_texture(&wgpu::TextureDescriptor {
+    Ok(device.create_texture(&wgpu::TextureDescriptor {
         label: Some(what),
-        size: extent(width, height),
+        size: wgpu::Extent3d {
+            width: width as u32,
+            height: height as u32,
+            depth_or_array_layers: 1,
+        },
         mip_level_count: 1,
         sample_count: 1,
         dimension: wgpu::TextureDimension::D2,
         format: FORMAT,
         usage: wgpu::TextureUsages::STORAGE_BINDING | wgpu::TextureUsages::COPY_DST,
         view_formats: &[],
-    });
+    }))
+}
+
+/// Uploads `records`, whose size must be a whole number of entries, in one piece.
+pub(crate) fn upload<T: Pod>(
+    device: &wgpu::Device,
+    queue: &wgpu::Queue,
+    what: &'static str,
+    mut records: Vec<T>,
+) -> Result<wgpu::TextureView, GpuError> {
+    const { assert!(size_of::<T>().is_multiple_of(ENTRY_BYTES)) };
+    let texture = create(device, what, size_of_val(records.as_slice()) / ENTRY_BYTES)?;
+    let (width, height) = (texture.width() as usize, texture.height() as usize);
     // Whole rows only, because wgpu clears a texture that is not written in one piece.
     let padded = (width * height * ENTRY_BYTES).div_ceil(size_of::<T>());
     records.reserve_exact(padded - records.len());
@@ -64,7 +72,7 @@ pub(crate) fn row_length(device: &wgpu::Device) -> usize {
 }
 
 /// Fills a rectangle of this `width` from its first column and row.
-pub(super) fn write(
+pub(crate) fn write(
     queue: &wgpu::Queue,
     texture: &wgpu::Texture,
     [x, y]: [usize; 2],

@@ -6,6 +6,7 @@ mod features;
 mod film;
 mod pipeline;
 mod records;
+mod upload;
 
 use std::collections::hash_map::{Entry, HashMap};
 use std::sync::{Arc, Mutex, PoisonError};
@@ -13,11 +14,12 @@ use std::sync::{Arc, Mutex, PoisonError};
 pub(super) use film::GpuFilm;
 
 use super::{RenderError, RenderOptions};
-use crate::gpu::{Gpu, table};
+use crate::gpu::Gpu;
 use crate::lights::{Clearance, LightOptions, MeshLights};
 use crate::scene::{Bvh, Scene};
 use features::Features;
 use pipeline::{Layouts, Pipeline};
+use upload::{upload, upload_all};
 
 /// A scene's tables on a device, with the lights and pipelines that renders have needed so far.
 pub(super) struct GpuScene {
@@ -44,26 +46,21 @@ struct Cache {
 
 impl GpuScene {
     pub fn new(gpu: &Gpu, scene: Arc<Scene>) -> Result<Self, RenderError> {
-        fn upload<T: bytemuck::Pod>(
-            gpu: &Gpu,
-            what: &'static str,
-            records: Vec<T>,
-        ) -> Result<wgpu::TextureView, RenderError> {
-            let view = table::upload(gpu.device(), gpu.queue(), what, records)?;
-            // Frees the staging copy before the next table is built.
-            gpu.queue().submit([]);
-            gpu.finish()?;
-            Ok(view)
-        }
         let bvh = Bvh::new(&scene.triangles);
         let clearances = clearance::clearances(&scene, &bvh);
         let Bvh { nodes, order } = bvh;
         let node_count = nodes.len() as u32;
         let features = Features::of(&scene);
+        let triangle_entries = order.len() * records::triangle_entries(&scene);
         let tables = [
-            upload(gpu, "the BVH", nodes)?,
-            upload(gpu, "the triangle table", records::triangles(&scene, &order))?,
-            upload(gpu, "the material table", records::materials(&scene)?)?,
+            upload_all(gpu, "the BVH", nodes)?,
+            upload(
+                gpu,
+                "the triangle table",
+                triangle_entries,
+                records::triangles(&scene, &order),
+            )?,
+            upload_all(gpu, "the material table", records::materials(&scene)?)?,
         ];
         let (layouts, cache) = (Layouts::new(gpu.device()), Mutex::default());
         Ok(Self {

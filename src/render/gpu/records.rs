@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::mem::offset_of;
 use std::sync::Arc;
 
-use bytemuck::{Pod, Zeroable, cast_slice};
+use bytemuck::{Pod, Zeroable, cast, cast_slice, cast_slice_mut};
 use glam::{DVec3, Vec2, Vec3, Vec3Swizzles};
 
 use crate::gpu::GpuError;
@@ -13,7 +13,7 @@ use crate::scene::{Detail, Material, PunctualLight, Scene, Texture, Triangle};
 
 const IS_SMOOTH: u32 = 1 << 31;
 
-type Entry = [u8; ENTRY_BYTES];
+type Entry = [u32; 4];
 
 /// `Triangle` in `trace.wgsl`, and what `material.wgsl` needs to shade it. A table has only as many
 /// of its entries as the scene uses.
@@ -117,14 +117,12 @@ pub(super) fn triangle_entries(scene: &Scene) -> usize {
 }
 
 /// The triangle table, with the scene's triangles in this order.
-pub(super) fn triangles(scene: &Scene, order: &[u32]) -> Vec<Entry> {
+pub(super) fn triangles(scene: &Scene, order: &[u32]) -> impl Iterator<Item = Entry> {
     let used = triangle_entries(scene);
-    let mut table = Vec::with_capacity(used * order.len());
-    for &index in order {
+    order.iter().flat_map(move |&index| {
         let record = triangle(scene, &scene.triangles[index as usize]);
-        table.extend_from_slice(&cast_slice(&[record])[..used]);
-    }
-    table
+        cast::<_, [Entry; entries::<TriangleRecord>()]>(record).into_iter().take(used)
+    })
 }
 
 /// Solved in f64, so that a ray test is as precise near a huge or thin triangle as near any other.
@@ -200,7 +198,7 @@ pub(super) fn materials(scene: &Scene) -> Result<Vec<Entry>, GpuError> {
     table.extend_from_slice(cast_slice(&scene.details));
     table.resize(length, Entry::default());
     for (first, image) in images {
-        table[first..].as_flattened_mut()[..image.len()].copy_from_slice(image);
+        cast_slice_mut::<_, u8>(&mut table[first..])[..image.len()].copy_from_slice(image);
     }
     Ok(table)
 }
