@@ -4,6 +4,7 @@ use std::fs;
 
 use naga::back::{hlsl, msl, spv};
 use naga::valid::{Capabilities, ModuleInfo, ValidationFlags, Validator};
+use triqmc::lights::{LightOptions, LightSet};
 use triqmc::sampler::{Sampler, WGSL};
 
 use crate::probe;
@@ -59,8 +60,31 @@ fn each_sampler_has_a_constant_with_its_id() {
 }
 
 #[test]
-fn the_library_translates_to_spirv_msl_and_hlsl() {
-    let (module, info) = validated(&probe::shader());
+fn the_lights_keep_to_the_prefix_and_their_reference_lists_every_public_name() {
+    let reader = "fn triqmc_light_entry(index: u32) -> vec4<u32> { return vec4(index); }";
+    let (module, _) = validated(&(LightSet::new(LightOptions::default()).wgsl() + reader));
+    assert!(module.global_variables.is_empty() && module.overrides.is_empty());
+    let reference =
+        [include_str!("../../docs/lights.md"), include_str!("../../docs/embedding.md"), WGSL]
+            .concat();
+    for name in names(&module) {
+        let lower = name.to_lowercase();
+        assert!(
+            lower.starts_with("triqmc") && (lower.contains("detail") || reference.contains(name)),
+            "{name}"
+        );
+    }
+}
+
+#[test]
+fn the_libraries_translate_to_spirv_msl_and_hlsl() {
+    translate(&probe::shader());
+    let host = [include_str!("../lights/buffer.wgsl"), include_str!("../lights/host.wgsl")];
+    translate(&(LightSet::new(LightOptions::default()).wgsl() + &host.concat()));
+}
+
+fn translate(source: &str) {
+    let (module, info) = validated(source);
 
     let spirv = spv::write_vec(&module, &info, &spv::Options::default(), None).unwrap();
     assert_eq!(spirv[0], 0x0723_0203, "SPIR-V's magic number");
