@@ -69,7 +69,7 @@ fn fresnel(bsdf: Bsdf, cosine: f32) -> vec3<f32> {
 const MEAN_GRAZING_SHARE = 1.0 / 21.0;
 
 // What the coat does not reflect. The facets of a rough one seldom meet light at a grazing angle:
-// the divisor is fitted to GGX's albedo, within 0.03 down to 10 degrees above the horizon.
+// the divisor is fitted to GGX's albedo, within 0.05 down to 10 degrees above the horizon.
 fn passes_coat(bsdf: Bsdf, grazing_share: f32) -> f32 {
     return 1.0 - mix(bsdf.coat.x, bsdf.coat.y, grazing_share / (1.0 + bsdf.alpha * (2.0 + 20.0 * bsdf.alpha)));
 }
