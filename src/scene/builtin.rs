@@ -14,8 +14,9 @@ struct Builtin {
 }
 
 const MATERIALS: &str = include_str!("../../assets/materials.mtl");
+const IMAGES: &[(&str, &[u8])] = &[("sign.png", include_bytes!("../../assets/sign.png"))];
 
-const BUILTINS: [Builtin; 3] = [
+const BUILTINS: [Builtin; 4] = [
     Builtin {
         name: Scene::DEFAULT_BUILTIN,
         obj: include_str!("../../assets/still-life.obj"),
@@ -36,6 +37,13 @@ const BUILTINS: [Builtin; 3] = [
         eye: [0.0, 2.6, 7.5],
         look_at: [0.0, 0.95, 0.0],
         fov_degrees: 33.0,
+    },
+    Builtin {
+        name: "sign",
+        obj: include_str!("../../assets/sign.obj"),
+        eye: [0.5, 1.5, 7.0],
+        look_at: [0.0, 0.4, 0.0],
+        fov_degrees: 36.0,
     },
 ];
 
@@ -65,6 +73,7 @@ impl Scene {
             let projection = Projection::Perspective { fov_degrees: builtin.fov_degrees };
             builder.camera =
                 Some(Camera { projection, ..Camera::new(builtin.eye, builtin.look_at) });
+            builder.images.embedded = IMAGES;
             obj::read_text(path, builtin.obj, MATERIALS, builder)
         })
     }

@@ -3,8 +3,11 @@
 use glam::DVec3;
 use triqmc::render::Image;
 use triqmc::sampler::Sampler;
+use triqmc::scene::{LoadOptions, Scene};
 
-use crate::stage::{colors, looking_down_at, options, rms_difference, shadow_scene};
+use crate::stage::{
+    self, assert_close, colors, looking_down_at, mean, options, rms_difference, shadow_scene,
+};
 
 #[test]
 fn every_sampler_beats_random_points() {
@@ -26,6 +29,26 @@ fn every_sampler_beats_random_points() {
             );
         }
     }
+}
+
+#[test]
+fn following_a_map_and_a_lobe_lowers_the_noise_and_leaves_the_mean() {
+    let scene = Scene::builtin("sign", &LoadOptions::default()).unwrap();
+    // The floor alone, since the sign's own edges are noisy whatever the lights do.
+    let mut camera = scene.camera().unwrap();
+    camera.look_at = [0.0, -2.0, 0.0];
+    let [gpu, cpu] = stage::on_both(scene);
+    let truth = mean(&cpu.render(&camera, &options(32, 2048)).unwrap());
+    let noise = |textures, gloss| {
+        let mut options = options(32, 64);
+        (options.lights.follow_textures, options.lights.follow_gloss) = (textures, gloss);
+        let first = gpu.render(&camera, &options).unwrap();
+        options.seed = 1;
+        assert_close(mean(&first), truth, 0.04, (textures, gloss));
+        rms_difference(&first, &gpu.render(&camera, &options).unwrap())
+    };
+    let [both, no_textures, no_gloss] = [noise(true, true), noise(false, true), noise(true, false)];
+    assert!(2.0 * both < no_textures && 1.2 * both < no_gloss, "{both}, {no_textures}, {no_gloss}");
 }
 
 /// The variance of the means of 4x4 blocks, relative to what independent pixels would give.

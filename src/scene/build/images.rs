@@ -14,6 +14,8 @@ use crate::scene::{Encoding, SceneErrorKind, Texture, limits};
 /// Its textures repeat, and hold colours: in sRGB, unless the file has floats.
 #[derive(Default)]
 pub struct Images {
+    /// Files that are compiled in, by name.
+    pub embedded: &'static [(&'static str, &'static [u8])],
     by_path: HashMap<PathBuf, Texture>,
     texels: u64,
 }
@@ -21,6 +23,9 @@ pub struct Images {
 impl Images {
     /// The image that the file at `referrer` calls `name`.
     pub fn open(&mut self, referrer: &Path, name: &str) -> Result<Texture> {
+        if let Some((_, bytes)) = self.embedded.iter().find(|(known, _)| *known == name) {
+            return self.decode(bytes);
+        }
         let path = files::find(referrer, name)?;
         let identity = path.canonicalize()?;
         if let Some(image) = self.by_path.get(&identity) {
