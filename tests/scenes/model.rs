@@ -2,7 +2,7 @@
 
 use std::f32::consts::PI;
 use std::path::PathBuf;
-use std::sync::{Arc, LazyLock};
+use std::sync::{Arc, LazyLock, Mutex, PoisonError};
 
 use base64::prelude::{BASE64_STANDARD, Engine};
 use glam::{Quat, Vec3};
@@ -12,7 +12,9 @@ use triqmc::gpu::Gpu;
 use triqmc::render::{Image, RenderOptions, Renderer};
 use triqmc::scene::{Camera, LoadOptions, Projection, Scene};
 
-static GPU: LazyLock<Gpu> = LazyLock::new(|| Gpu::new().unwrap());
+/// The tests take turns, because on OpenGL wgpu panics in a thread that has waited some seconds for
+/// another's shader to compile.
+static GPU: LazyLock<Mutex<Gpu>> = LazyLock::new(|| Mutex::new(Gpu::new().unwrap()));
 
 /// A glTF file in the making. With no `scenes`, all its nodes are shown.
 pub struct Model {
@@ -199,8 +201,10 @@ pub fn options(size: [u32; 2], spp: u32, bounces: u32) -> RenderOptions {
 /// The GPU's image, and then the CPU's.
 pub fn images(scene: Scene, camera: &Camera, options: &RenderOptions) -> [Image; 2] {
     let scene = Arc::new(scene);
-    let renderers = [Renderer::gpu(&GPU, Arc::clone(&scene)).unwrap(), Renderer::cpu(scene)];
-    renderers.map(|renderer| renderer.render(camera, options).unwrap())
+    let on_cpu = Renderer::cpu(Arc::clone(&scene)).render(camera, options).unwrap();
+    let gpu = GPU.lock().unwrap_or_else(PoisonError::into_inner);
+    let renderer = Renderer::gpu(&gpu, scene).unwrap();
+    [renderer.render(camera, options).unwrap(), on_cpu]
 }
 
 pub fn mean(image: &Image) -> Vec3 {
