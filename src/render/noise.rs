@@ -29,7 +29,7 @@ pub(super) fn squared_scales(pixels: &[Vec4], width: usize) -> Vec<Vec3> {
 
 /// Those of the four pixels beside, above and below that are in the image.
 pub(super) fn neighbours(at: usize, width: usize, count: usize) -> impl Iterator<Item = usize> {
-    let left = (at % width > 0).then(|| at - 1);
+    let left = (!at.is_multiple_of(width)).then(|| at - 1);
     let right = (at % width + 1 < width).then_some(at + 1);
     let below = (at + width < count).then_some(at + width);
     [left, right, at.checked_sub(width), below].into_iter().flatten()
