@@ -25,7 +25,8 @@
 //! not depend on wgpu.
 
 #![warn(missing_docs)]
-#![forbid(unsafe_code)]
+#![deny(unsafe_code)]
+#![cfg_attr(not(feature = "ray-query"), forbid(unsafe_code))]
 
 pub mod analysis;
 #[cfg(feature = "gpu")]

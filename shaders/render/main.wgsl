@@ -11,19 +11,21 @@ fn loops_still_run() -> bool {
     return steps == 2u;
 }
 
-fn pixel_of(turn: u32, within: vec2<u32>) -> vec2<u32> {
+fn pixel_of(turn: u32, lane: u32) -> vec2<u32> {
     if job.is_listed != 0u {
-        let entry = list[64u * turn + 8u * within.y + within.x];
+        let entry = list[64u * turn + lane];
         return vec2(entry & 0xffffu, entry >> 16u);
     }
     let tile = turn * job.tile_stride % job.tiles_in_band;
+    // Blocks of 4x2, whose rays are more alike than a row's, for those who run eight lanes together.
+    let within = vec2((lane & 3u) | ((lane >> 1u) & 4u), ((lane >> 2u) & 1u) | ((lane >> 3u) & 6u));
     return 8u * vec2(tile % job.tiles_across, tile / job.tiles_across) + within + vec2(0u, job.band_top);
 }
 
-@compute @workgroup_size(8, 8)
-fn main(@builtin(workgroup_id) group: vec3<u32>, @builtin(local_invocation_id) local: vec3<u32>) {
+@compute @workgroup_size(64)
+fn main(@builtin(workgroup_id) group: vec3<u32>, @builtin(local_invocation_index) lane: u32) {
     job = job_buffer;
-    let pixel = pixel_of(job.first_tile + group.x, local.xy);
+    let pixel = pixel_of(job.first_tile + group.x, lane);
     let is_in_image = all(pixel < job.image_size);
     let slot = select(0u, (pixel.y - job.band_top) * job.row_length + pixel.x, is_in_image);
 

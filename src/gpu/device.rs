@@ -15,6 +15,9 @@ pub enum GpuError {
     /// The adapter gave no device.
     #[error("the GPU adapter could not be opened: {0}")]
     NoDevice(String),
+    /// The adapter, or the device that was opened on it, has no ray queries.
+    #[error("{0} has no ray queries")]
+    NoRayQueries(String),
     /// The driver reset or removed the device.
     #[error("the GPU device was lost: {0}")]
     Lost(String),
@@ -61,11 +64,34 @@ impl Gpu {
     ///
     /// wgpu's environment variables apply: `WGPU_BACKEND`, `WGPU_ADAPTER_NAME` and `WGPU_POWER_PREF`.
     pub fn new() -> Result<Self, GpuError> {
+        Self::open(&pollster::block_on(find_adapter())?, Default::default())
+    }
+
+    /// The same with ray queries, for [`Renderer::ray_queried`](crate::render::Renderer::ray_queried).
+    /// wgpu calls them experimental.
+    #[cfg(feature = "ray-query")]
+    pub fn with_ray_queries() -> Result<Self, GpuError> {
         let adapter = pollster::block_on(find_adapter())?;
+        let required_features = wgpu::Features::EXPERIMENTAL_RAY_QUERY;
+        if !adapter.features().contains(required_features) {
+            return Err(GpuError::NoRayQueries(adapter.get_info().name));
+        }
+        // SAFETY: this only acknowledges that wgpu may have bugs here, as the Cargo feature does.
+        #[allow(unsafe_code)]
+        let experimental_features = unsafe { wgpu::ExperimentalFeatures::enabled() };
+        let wishes = wgpu::DeviceDescriptor {
+            required_features,
+            experimental_features,
+            ..Default::default()
+        };
+        Self::open(&adapter, wishes)
+    }
+
+    fn open(adapter: &wgpu::Adapter, wishes: wgpu::DeviceDescriptor) -> Result<Self, GpuError> {
         let descriptor = wgpu::DeviceDescriptor {
             label: Some("triqmc"),
             required_limits: adapter.limits(),
-            ..Default::default()
+            ..wishes
         };
         let (device, queue) = pollster::block_on(adapter.request_device(&descriptor))
             .map_err(|error| GpuError::NoDevice(error.to_string()))?;

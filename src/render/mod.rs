@@ -62,9 +62,19 @@ enum Device {
 impl Renderer {
     /// Builds the scene's BVH and uploads it.
     pub fn gpu(gpu: &Gpu, scene: impl Into<Arc<Scene>>) -> Result<Self, RenderError> {
-        let scene = scene.into();
-        let device = Device::Gpu(Arc::new(gpu::GpuScene::new(gpu, Arc::clone(&scene))?));
-        Ok(Self::new(scene, device))
+        Self::on_gpu(gpu, scene.into(), false)
+    }
+
+    /// The same image, with the adapter's own traversal. `gpu` is from [`Gpu::with_ray_queries`], or
+    /// is a device with that feature.
+    #[cfg(feature = "ray-query")]
+    pub fn ray_queried(gpu: &Gpu, scene: impl Into<Arc<Scene>>) -> Result<Self, RenderError> {
+        Self::on_gpu(gpu, scene.into(), true)
+    }
+
+    fn on_gpu(gpu: &Gpu, scene: Arc<Scene>, ray_queries: bool) -> Result<Self, RenderError> {
+        let tables = gpu::GpuScene::new(gpu, Arc::clone(&scene), ray_queries)?;
+        Ok(Self::new(scene, Device::Gpu(Arc::new(tables))))
     }
 
     /// The reference renderer. It converges to the GPU's image with the same samplers, but chooses
@@ -85,6 +95,9 @@ impl Renderer {
     pub fn device_name(&self) -> String {
         match &self.device {
             Device::Cpu(_) => "CPU".into(),
+            Device::Gpu(scene) if scene.structure.is_some() => {
+                scene.gpu.name() + " with ray queries"
+            }
             Device::Gpu(scene) => scene.gpu.name(),
         }
     }

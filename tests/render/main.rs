@@ -13,6 +13,8 @@ mod faults;
 mod lambert;
 mod noise;
 mod parts;
+#[cfg(feature = "ray-query")]
+mod ray_query;
 mod robustness;
 mod solids;
 mod stage;

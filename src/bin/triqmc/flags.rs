@@ -97,6 +97,22 @@ impl RendererArgs {
     pub fn open_device(&self) -> Result<OpenDevice> {
         self.device.open(|| Gpu::new().inspect(exit_if_lost))
     }
+
+    /// The same with ray queries, or else with a warning.
+    #[cfg(feature = "ray-query")]
+    pub fn open_device_with_ray_queries(&self) -> Result<OpenDevice> {
+        match (self.device != Device::Cpu).then(Gpu::with_ray_queries) {
+            Some(Ok(gpu)) => {
+                exit_if_lost(&gpu);
+                Ok(OpenDevice { make: Renderer::ray_queried, ..self.device.open(|| Ok(gpu))? })
+            }
+            Some(Err(lack @ GpuError::NoRayQueries(_))) => {
+                eprintln!("warning: tracing with triqmc's own BVH, because {lack}");
+                self.open_device()
+            }
+            _ => self.open_device(),
+        }
+    }
 }
 
 impl Device {
@@ -110,12 +126,13 @@ impl Device {
             Self::Gpu => Some(find_gpu()?),
             Self::Auto => find_gpu().inspect_err(warn_of_fallback).ok(),
         };
-        Ok(OpenDevice { gpu, may_fall_back: self == Self::Auto })
+        Ok(OpenDevice { gpu, make: Renderer::gpu, may_fall_back: self == Self::Auto })
     }
 }
 
 pub struct OpenDevice {
     gpu: Option<Gpu>,
+    make: fn(&Gpu, Arc<Scene>) -> std::result::Result<Renderer, RenderError>,
     may_fall_back: bool,
 }
 
@@ -129,7 +146,7 @@ impl OpenDevice {
     ) -> Result<T> {
         let scene = scene.into();
         if let Some(gpu) = &self.gpu {
-            match Renderer::gpu(gpu, Arc::clone(&scene)).map_err(Into::into).and_then(&work) {
+            match (self.make)(gpu, Arc::clone(&scene)).map_err(Into::into).and_then(&work) {
                 Err(failure)
                     if self.may_fall_back && failure.downcast_ref().is_some_and(is_limit) =>
                 {

@@ -9,7 +9,7 @@ use indicatif::{ProgressBar, ProgressStyle};
 use triqmc::render::{Render, RenderError, RenderOptions};
 use triqmc::sampler::Sampler;
 
-use crate::flags::{RendererArgs, parse_size, sampler_parser};
+use crate::flags::{OpenDevice, RendererArgs, parse_size, sampler_parser};
 use crate::image_file::ImageFile;
 use crate::look::Look;
 use crate::part::{self, Label};
@@ -41,6 +41,9 @@ pub struct Args {
     /// Render only share K of N, from 1, into an .exr for `triqmc merge`
     #[arg(long, value_name = "K/N", value_parser = part::parse, allow_hyphen_values = true)]
     part: Option<[u32; 2]>,
+    /// Trace with the adapter's ray queries, where it has them
+    #[arg(long)]
+    ray_query: bool,
     /// Where the light samples come from
     #[arg(long, default_value_t, value_parser = sampler_parser())]
     sampler: Sampler,
@@ -71,6 +74,16 @@ impl Args {
         options.part = self.part.unwrap_or(options.part);
         Ok(options)
     }
+
+    fn open_device(&self) -> Result<OpenDevice> {
+        match self.ray_query {
+            false => self.renderer.open_device(),
+            #[cfg(feature = "ray-query")]
+            true => self.renderer.open_device_with_ray_queries(),
+            #[cfg(not(feature = "ray-query"))]
+            true => Err(wrong_call("--ray-query needs a triqmc built with --features ray-query")),
+        }
+    }
 }
 
 pub fn run(args: Args) -> Result<()> {
@@ -79,7 +92,7 @@ pub fn run(args: Args) -> Result<()> {
     if args.part.is_some() && !file.is_exr {
         return Err(wrong_call("a part must be an EXR file: give -o a name that ends in .exr"));
     }
-    let device = args.renderer.open_device()?;
+    let device = args.open_device()?;
     let [width, height] = args.size;
     let LoadedScene { scene, camera, name } =
         args.scene.load(f64::from(width) / f64::from(height))?;

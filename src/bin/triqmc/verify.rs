@@ -62,6 +62,11 @@ pub fn run() -> Result<()> {
             check_images(name, &on_gpu?, &on_cpu?).into_iter().try_for_each(&mut report)?;
         }
     }
+    #[cfg(feature = "ray-query")]
+    match Gpu::with_ray_queries().inspect(crate::flags::exit_if_lost) {
+        Ok(gpu) => check_ray_queries(&gpu)?.into_iter().try_for_each(&mut report)?,
+        Err(error) => eprintln!("Ray queries were not checked: {error}"),
+    }
     match mismatches {
         0 => Ok(()),
         _ => Err(format!("the GPU differs from the CPU in {mismatches} of the checks").into()),
@@ -73,6 +78,19 @@ fn surfaces() -> Result<Scene> {
     let mut file = tempfile::Builder::new().suffix(".gltf").tempfile()?;
     file.write_all(include_bytes!("../../../assets/surfaces.gltf"))?;
     Ok(Scene::load(file.path(), &LoadOptions::default())?)
+}
+
+/// Against the shader's own traversal, with the very same samples.
+#[cfg(feature = "ray-query")]
+fn check_ray_queries(gpu: &Gpu) -> Result<[Check; 2]> {
+    let scene = Arc::new(surfaces()?);
+    let camera = scene.camera().unwrap_or_else(|| scene.find_camera(1.0));
+    let mut options = RenderOptions::default();
+    (options.size, options.bounces) = ([IMAGE_SIDE; 2], 1);
+    let own = Renderer::gpu(gpu, Arc::clone(&scene))?.render(&camera, &options)?;
+    let queried = Renderer::ray_queried(gpu, scene)?.render(&camera, &options)?;
+    let checks = check_images("ray queries", &queried, &own);
+    Ok(checks.map(|check| Check { limit: check.limit / 10.0, ..check }))
 }
 
 /// The largest difference in any barycentric weight.

@@ -28,18 +28,22 @@ const WGSL: &str = concat!(
     include_str!("../../../shaders/render/main.wgsl"),
 );
 
+const BVH: &str = include_str!("../../../shaders/render/bvh.wgsl");
+const RAY_QUERY: &str = include_str!("../../../shaders/render/ray_query.wgsl");
+
 /// What a scene needs of the shader.
 pub(super) struct Features {
     glossy: bool,
     see_through: bool,
     has_triangle_lights: bool,
+    ray_queries: bool,
     /// The shader's constants that follow from the scene alone.
     switches: Vec<(&'static str, bool)>,
     numbers: Vec<(&'static str, usize)>,
 }
 
 impl Features {
-    pub fn of(scene: &Scene) -> Self {
+    pub fn of(scene: &Scene, ray_queries: bool) -> Self {
         let any = |has: fn(&Material) -> bool| scene.materials.iter().any(has);
         let any_texture = |has: fn(&Texture) -> bool| scene.textures.iter().any(has);
         let (glossy, see_through) = (any(|m| !m.is_lambertian()), any(Material::is_see_through));
@@ -80,7 +84,7 @@ impl Features {
             ("FIRST_TRANSFORM_ENTRY", parts.first_transform),
             ("FIRST_DETAIL_ENTRY", parts.first_detail),
         ];
-        Self { glossy, see_through, has_triangle_lights, switches, numbers }
+        Self { glossy, see_through, has_triangle_lights, ray_queries, switches, numbers }
     }
 
     fn samples_triangle_lights(&self, options: &RenderOptions) -> bool {
@@ -98,7 +102,7 @@ impl Features {
     /// How many rays of a pixel to trace together.
     pub fn packet(&self, options: &RenderOptions, device: wgpu::DeviceType) -> u32 {
         match device {
-            _ if !options.culling => 1,
+            _ if !options.culling || self.ray_queries => 1,
             wgpu::DeviceType::Cpu => 4,
             _ if self.scatters(options) => 1,
             _ => 4,
@@ -125,12 +129,14 @@ impl Features {
             ("TABLE_ROW", table::row_length(device)),
         ];
         let switches = [&self.switches[..], &switches].concat();
-        let mut source = lights.specialised_wgsl(1, 0);
+        let (header, traversal) =
+            if self.ray_queries { ("enable wgpu_ray_query;\n", RAY_QUERY) } else { ("", BVH) };
+        let mut source = header.to_owned() + &lights.specialised_wgsl(1, 0);
         source.extend(switches.iter().map(|(name, on)| format!("const {name} = {on};\n")));
         let numbers = self.numbers.iter().chain(&numbers);
         source.extend(numbers.map(|(name, value)| format!("const {name} = {value}u;\n")));
         source.extend(live_lines(WGSL, &switches));
-        source
+        source + traversal
     }
 }
 

@@ -5,6 +5,7 @@ mod emitters;
 mod features;
 mod film;
 mod pipeline;
+mod ray_query;
 mod records;
 mod upload;
 
@@ -32,6 +33,8 @@ pub(super) struct GpuScene {
     node_count: u32,
     /// In the order of their bindings.
     tables: [wgpu::TextureView; 3],
+    /// Where the adapter traces rays, in place of the first table.
+    pub structure: Option<wgpu::Tlas>,
     features: Features,
     layouts: Layouts,
     cache: Mutex<Cache>,
@@ -45,15 +48,16 @@ struct Cache {
 }
 
 impl GpuScene {
-    pub fn new(gpu: &Gpu, scene: Arc<Scene>) -> Result<Self, RenderError> {
+    pub fn new(gpu: &Gpu, scene: Arc<Scene>, ray_queries: bool) -> Result<Self, RenderError> {
         let bvh = Bvh::new(&scene.triangles);
         let clearances = clearance::clearances(&scene, &bvh);
         let Bvh { nodes, order } = bvh;
         let node_count = nodes.len() as u32;
-        let features = Features::of(&scene);
+        let features = Features::of(&scene, ray_queries);
+        let structure = ray_queries.then(|| ray_query::build(gpu, &scene, &order)).transpose()?;
         let triangle_entries = order.len() * records::triangle_entries(&scene);
         let tables = [
-            upload_all(gpu, "the BVH", nodes)?,
+            upload_all(gpu, "the BVH", if ray_queries { Vec::new() } else { nodes })?,
             upload(
                 gpu,
                 "the triangle table",
@@ -62,7 +66,7 @@ impl GpuScene {
             )?,
             upload_all(gpu, "the material table", records::materials(&scene)?)?,
         ];
-        let (layouts, cache) = (Layouts::new(gpu.device()), Mutex::default());
+        let (layouts, cache) = (Layouts::new(gpu.device(), ray_queries), Mutex::default());
         Ok(Self {
             gpu: gpu.clone(),
             scene,
@@ -70,6 +74,7 @@ impl GpuScene {
             clearances,
             node_count,
             tables,
+            structure,
             features,
             layouts,
             cache,
@@ -96,7 +101,8 @@ impl GpuScene {
         let compute = cache.pipelines.entry(source);
         let compute = compute.or_insert_with_key(|source| self.layouts.compile(device, source));
         let tables = self.tables.iter().map(wgpu::BindingResource::TextureView);
-        let resources = std::iter::once(lights.binding()).chain(tables);
+        let structure = self.structure.as_ref().map(wgpu::Tlas::as_binding);
+        let resources = std::iter::once(lights.binding()).chain(tables).chain(structure);
         let scene_group = pipeline::bind_group(device, &self.layouts.scene, resources);
         self.gpu.check()?;
         Ok(Pipeline { compute: compute.clone(), scene_group, packet })

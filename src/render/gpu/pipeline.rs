@@ -1,5 +1,6 @@
 //! Compiles the shader, and binds its resources.
 
+use super::ray_query;
 use crate::gpu::table;
 use crate::lights::MeshLights;
 
@@ -17,7 +18,7 @@ pub(super) struct Layouts {
 }
 
 impl Layouts {
-    pub fn new(device: &wgpu::Device) -> Self {
+    pub fn new(device: &wgpu::Device, ray_queries: bool) -> Self {
         let layout = |types: &[wgpu::BindingType]| {
             let entry = |(binding, &ty)| wgpu::BindGroupLayoutEntry {
                 binding,
@@ -34,8 +35,9 @@ impl Layouts {
             has_dynamic_offset: false,
             min_binding_size: None,
         };
-        let mut scene = [table::BINDING; 4];
+        let mut scene = vec![table::BINDING; 4];
         scene[0] = MeshLights::BINDING_TYPE;
+        scene.extend(ray_queries.then_some(ray_query::BINDING));
         Self { film: layout(&[true, false, false, true].map(storage)), scene: layout(&scene) }
     }
 
