@@ -35,9 +35,13 @@ fn main(@builtin(workgroup_id) group: vec3<u32>, @builtin(local_invocation_index
     var shadow_rays = 0u;
     let goal = select(0u, job.sample_goal, is_in_image);
     let sampling = begin_bounce(pixel, 0u);
+    var shortlist: Shortlist;
+    if SHORTLISTS {
+        shortlist = shortlist_of(pixel);
+    }
     while count < goal {
         let size = min(job.packet_size, goal - count);
-        let traced = follow_paths(sampling, count, size);
+        let traced = follow_paths(sampling, shortlist, count, size);
         let updated = add_to_mean(mean, count, size);
         // A packet that was cut short is dropped, and the next dispatch starts with it.
         if !loops_still_run() {

@@ -104,7 +104,7 @@ fn follow_shadow_rays(size: u32) {
     var goes_on = true;
     for (var crossings = 0u; goes_on; crossings++) {
         forget_hits();
-        trace(true);
+        trace(true, Shortlist());
         goes_on = advance_shadow_rays(size, crossings < MOST_CROSSINGS);
     }
 }
@@ -120,18 +120,18 @@ fn gather_unblocked_light() -> bool {
 }
 
 // Leaves the radiance of `size` consecutive samples in `paths`, and returns their shadow rays.
-fn follow_paths(at_camera: Sampling, first: u32, size: u32) -> u32 {
+fn follow_paths(at_camera: Sampling, shortlist: Shortlist, first: u32, size: u32) -> u32 {
     start_paths(at_camera, first, size);
     var sampling = at_camera;
     var shadow_rays = 0u;
     loop {
         launch_next_rays();
-        trace(false);
+        trace(false, Shortlist(shortlist.leaves, shortlist.is_whole && sampling.bounce == 0u));
         shadow_rays += shade_hits(sampling, first, size);
         if SEE_THROUGH {
             follow_shadow_rays(size);
         } else {
-            trace(true);
+            trace(true, Shortlist());
         }
         if !gather_unblocked_light() {
             break;

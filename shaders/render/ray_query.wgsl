@@ -9,7 +9,7 @@
 const TIE_REACH = 1.00002;
 
 // As in `bvh.wgsl`, for a packet of one ray.
-fn trace(shadows: bool) {
+fn trace(shadows: bool, unused: Shortlist) {
     begin_tests();
     let ray = rays[0];
     if ray.reach <= 0.0 {

@@ -113,7 +113,9 @@ fn test_triangle(index: u32, shadows: bool) {
     let blocks = shadows && !is_see_through(triangle);
     for (var k = 0u; k < PACKET; k++) {
         let t = intersect(triangle, leads, rays[k], roundings[k]);
-        let closer = t < rays[k].reach;
+        // Of faces that coincide the first in the table wins, in whatever order they are tested.
+        let wins_tie = (t == rays[k].reach) & (index < hits[k]) & (hits[k] != NO_TRIANGLE);
+        let closer = (t < rays[k].reach) | (wins_tie && (!shadows || SEE_THROUGH));
         rays[k].reach = select(rays[k].reach, select(t, NO_RAY.reach, blocks), closer);
         hits[k] = select(hits[k], index, closer & !blocks);
     }

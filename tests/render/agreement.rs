@@ -61,7 +61,7 @@ fn culling_gives_the_image_of_plain_traversal() {
         let scene = Scene::builtin(name, &LoadOptions::default()).unwrap();
         let camera = scene.camera().unwrap();
         let [gpu, _] = stage::on_both(scene);
-        let mut options = options(64, 7);
+        let mut options = options(48, 17);
         options.bounces = 2;
         let culled = gpu.render(&camera, &options).unwrap();
         options.culling = false;

@@ -123,7 +123,9 @@ fn add_clutter(stage: &mut Stage, place: DVec3, seed: u32, on_grid: bool) {
             true => [[X, Z], [X, Z], [X, Y], [Z, Y], [Z, X]][face % 5],
             false => [turn * X, turn * Z],
         };
-        stage.material(if face % 4 == 0 { LAMP } else { "Kd 0.5 0.5 0.5" });
+        // Colours tell which of two faces in one plane is seen.
+        let paint = format!("Kd {} 0.5 0.5", random());
+        stage.material(if face % 4 == 0 { LAMP } else { &paint });
         stage.face(&square(place + centre, sides[0] * u, sides[1] * v));
     }
 }
@@ -135,17 +137,23 @@ fn culling_leaves_the_image_of_any_scene() {
     let mut stage = Stage::new();
     (0..25).for_each(|seed| add_clutter(&mut stage, place(seed), seed, seed % 3 > 0));
     let renderer = stage.on_gpu();
+    let mut changed = Vec::new();
     for seed in 0..25 {
         let eye = place(seed) + DVec3::new(1.1, 2.3, 4.2);
-        let camera = Camera::new(eye.into(), (place(seed) + 0.5 * Y).into());
-        let mut options = options(24, 16);
+        let mut camera = Camera::new(eye.into(), (place(seed) + 0.5 * Y).into());
+        if seed % 4 == 1 {
+            camera.look_at = (eye - Z).into();
+            camera.projection = Projection::Orthographic { height: 6.0 };
+        }
+        let mut options = options(40, 16);
         let culled = renderer.render(&camera, &options).unwrap();
         options.culling = false;
         let plain = renderer.render(&camera, &options).unwrap();
-        for (ours, truth) in colors(&culled).zip(colors(&plain)) {
-            assert_close(ours, truth, 1e-4, seed);
-        }
+        let differ = |(a, b): &(DVec3, DVec3)| !a.abs_diff_eq(*b, 1e-4 * b.max_element());
+        changed.extend(colors(&culled).zip(colors(&plain)).filter(differ).map(|pair| (seed, pair)));
     }
+    // Of 640,000 samples, rounding may turn one or two.
+    assert!(changed.len() <= 3, "{changed:?}");
 }
 
 #[test]

@@ -24,6 +24,7 @@ const WGSL: &str = concat!(
     include_str!("../../../shaders/render/shadow.wgsl"),
     include_str!("../../../shaders/render/samples.wgsl"),
     include_str!("../../../shaders/render/path.wgsl"),
+    include_str!("../../../shaders/render/shortlist.wgsl"),
     include_str!("../../../shaders/render/packet.wgsl"),
     include_str!("../../../shaders/render/main.wgsl"),
 );
@@ -121,6 +122,11 @@ impl Features {
             ("SAMPLE_LIGHTS", self.samples_triangle_lights(options)),
             ("SAMPLE_MATERIALS", options.samples_materials()),
             ("CULLING", options.culling),
+            // On hardware a pixel takes too few samples at a time to repay one.
+            (
+                "SHORTLISTS",
+                packet > 1 && device.adapter_info().device_type == wgpu::DeviceType::Cpu,
+            ),
             ("BLUE_NOISE", options.blue_noise),
         ];
         let numbers = [
