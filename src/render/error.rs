@@ -1,4 +1,4 @@
-//! Why a render failed.
+//! Why a render is refused, or fails.
 
 use super::RenderOptions;
 use crate::gpu::GpuError;
@@ -44,4 +44,25 @@ pub enum RenderError {
     /// The scene's radiances are too large to add up in f32.
     #[error("the image is too bright for 32-bit floats; scale the lights' radiance down")]
     Overflow,
+}
+
+impl RenderOptions {
+    /// Checks the options against the limits, as [`Renderer::start`](super::Renderer::start) does.
+    pub fn validate(&self) -> Result<(), RenderError> {
+        let sides_fit = self.size.iter().all(|side| (1..=Self::MAX_SIDE).contains(side));
+        if !sides_fit || self.size[0] * self.size[1] > Self::MAX_PIXELS {
+            Err(RenderError::Size(self.size))
+        } else if self.spp == 0 {
+            Err(RenderError::NoSamples)
+        } else if self.bounces > Self::MAX_BOUNCES {
+            Err(RenderError::Bounces(self.bounces))
+        } else if let Some(noise) = self.noise.filter(|&noise| !(noise > 0.0 && noise.is_finite()))
+        {
+            Err(RenderError::Noise(noise))
+        } else if !(1..=self.part[1]).contains(&self.part[0]) {
+            Err(RenderError::Part(self.part))
+        } else {
+            Ok(())
+        }
+    }
 }

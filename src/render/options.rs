@@ -2,7 +2,6 @@
 
 use std::time::Duration;
 
-use super::RenderError;
 use crate::lights::LightOptions;
 use crate::sampler::Sampler;
 
@@ -81,25 +80,6 @@ impl RenderOptions {
     pub const MAX_PIXELS: u32 = 1 << 27;
     /// The most bounces.
     pub const MAX_BOUNCES: u32 = 1024;
-
-    /// Checks the options against the limits, as [`Renderer::start`](super::Renderer::start) does.
-    pub fn validate(&self) -> Result<(), RenderError> {
-        let sides_fit = self.size.iter().all(|side| (1..=Self::MAX_SIDE).contains(side));
-        if !sides_fit || self.size[0] * self.size[1] > Self::MAX_PIXELS {
-            Err(RenderError::Size(self.size))
-        } else if self.spp == 0 {
-            Err(RenderError::NoSamples)
-        } else if self.bounces > Self::MAX_BOUNCES {
-            Err(RenderError::Bounces(self.bounces))
-        } else if let Some(noise) = self.noise.filter(|&noise| !(noise > 0.0 && noise.is_finite()))
-        {
-            Err(RenderError::Noise(noise))
-        } else if !(1..=self.part[1]).contains(&self.part[0]) {
-            Err(RenderError::Part(self.part))
-        } else {
-            Ok(())
-        }
-    }
 
     pub(super) fn samples_lights(&self) -> bool {
         self.strategy != Strategy::Materials

@@ -4,8 +4,8 @@ use bytemuck::{Pod, Zeroable};
 use glam::Vec4;
 use wgpu::BufferUsages as Usages;
 
-use super::GpuScene;
 use super::pipeline::{Pipeline, bind_group};
+use super::scene::GpuScene;
 use crate::gpu::Gpu;
 use crate::render::adaptive::LEVELS;
 use crate::render::film::Film;

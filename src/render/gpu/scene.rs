@@ -1,0 +1,100 @@
+//! A scene on a device.
+
+use std::collections::hash_map::{Entry, HashMap};
+use std::sync::{Arc, Mutex, PoisonError};
+
+use super::features::Features;
+use super::pipeline::{self, Layouts, Pipeline};
+use super::upload::{upload, upload_all};
+use super::{clearance, emitters, ray_query, records};
+use crate::gpu::Gpu;
+use crate::lights::{Clearance, LightOptions, MeshLights};
+use crate::render::{RenderError, RenderOptions};
+use crate::scene::{Bvh, Scene};
+
+/// A scene's tables on a device, with the lights and pipelines that renders have needed so far.
+pub(in crate::render) struct GpuScene {
+    pub gpu: Gpu,
+    scene: Arc<Scene>,
+    /// The scene's triangle indices, in the order of the tables.
+    order: Vec<u32>,
+    /// In that order too.
+    clearances: Vec<Clearance>,
+    pub(super) node_count: u32,
+    /// In the order of their bindings.
+    tables: [wgpu::TextureView; 3],
+    /// Where the adapter traces rays, in place of the first table.
+    pub structure: Option<wgpu::Tlas>,
+    features: Features,
+    pub(super) layouts: Layouts,
+    cache: Mutex<Cache>,
+}
+
+#[derive(Default)]
+struct Cache {
+    lights: HashMap<LightOptions, MeshLights>,
+    /// By the text of the shader.
+    pipelines: HashMap<String, wgpu::ComputePipeline>,
+}
+
+impl GpuScene {
+    pub fn new(gpu: &Gpu, scene: Arc<Scene>, ray_queries: bool) -> Result<Self, RenderError> {
+        let bvh = Bvh::new(&scene.triangles);
+        let clearances = clearance::clearances(&scene, &bvh);
+        let Bvh { nodes, order } = bvh;
+        let node_count = nodes.len() as u32;
+        let features = Features::of(&scene, ray_queries);
+        let structure = ray_queries.then(|| ray_query::build(gpu, &scene, &order)).transpose()?;
+        let triangle_entries = order.len() * records::triangle_entries(&scene);
+        let tables = [
+            upload_all(gpu, "the BVH", if ray_queries { Vec::new() } else { nodes })?,
+            upload(
+                gpu,
+                "the triangle table",
+                triangle_entries,
+                records::triangles(&scene, &order),
+            )?,
+            upload_all(gpu, "the material table", records::materials(&scene)?)?,
+        ];
+        let (layouts, cache) = (Layouts::new(gpu.device(), ray_queries), Mutex::default());
+        Ok(Self {
+            gpu: gpu.clone(),
+            scene,
+            order,
+            clearances,
+            node_count,
+            tables,
+            structure,
+            features,
+            layouts,
+            cache,
+        })
+    }
+
+    pub(super) fn pipeline(&self, options: &RenderOptions) -> Result<Pipeline, RenderError> {
+        let (device, queue) = (self.gpu.device(), self.gpu.queue());
+        let mut cache = self.cache.lock().unwrap_or_else(PoisonError::into_inner);
+        let light_options = options.light_options();
+        let lights = match cache.lights.entry(light_options) {
+            Entry::Occupied(lights) => lights.get().clone(),
+            Entry::Vacant(slot) => {
+                let triangles =
+                    emitters::light_triangles(&self.scene, &self.order, &self.clearances);
+                let maps = emitters::emission_maps(&self.scene);
+                let lights = MeshLights::textured(device, queue, triangles, &maps, light_options)?;
+                slot.insert(lights).clone()
+            }
+        };
+
+        let packet = self.features.packet(options, device.adapter_info().device_type);
+        let source = self.features.source(options, packet, device, &lights);
+        let compute = cache.pipelines.entry(source);
+        let compute = compute.or_insert_with_key(|source| self.layouts.compile(device, source));
+        let tables = self.tables.iter().map(wgpu::BindingResource::TextureView);
+        let structure = self.structure.as_ref().map(wgpu::Tlas::as_binding);
+        let resources = std::iter::once(lights.binding()).chain(tables).chain(structure);
+        let scene_group = pipeline::bind_group(device, &self.layouts.scene, resources);
+        self.gpu.check()?;
+        Ok(Pipeline { compute: compute.clone(), scene_group, packet })
+    }
+}
