@@ -12,9 +12,6 @@ use super::{
     scramble_base4, sqrt_map, vdc_numerators, vdc_scrambled, vdc_shifted,
 };
 
-/// The most points in one set: 2²⁴. The van der Corput functions take any `u32` index.
-pub const MAX_COUNT: u32 = 1 << 24;
-
 /// A way to spread points over a triangle.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]

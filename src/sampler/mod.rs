@@ -27,13 +27,16 @@ pub use error::SamplerError;
 pub(crate) use error::check_count;
 pub use frame::frame_point;
 pub use hash::{combine, hash, pixel_seed, unit_float};
-pub use kind::{MAX_COUNT, Sampler};
+pub use kind::Sampler;
 pub use lattice::Lattice;
 pub use maps::{heitz_inverse, heitz_map, sqrt_inverse, sqrt_map};
 pub use scramble::{owen_scramble, permute, scramble_base4};
 pub use spherical::{SphericalPoint, SphericalTriangle};
 pub use triangle::{TrianglePoint, triangle_point};
 pub use vdc::{VDC_DENOMINATOR, vdc, vdc_from_unit, vdc_numerators, vdc_scrambled, vdc_shifted};
+
+/// The most points in one set: 2²⁴. The van der Corput functions take any `u32` index.
+pub const MAX_COUNT: u32 = 1 << 24;
 
 macro_rules! shaders {
     ($($name:literal),*) => {
