@@ -83,3 +83,18 @@ fn triqmc_detail_tempered(importance: f32) -> f32 {
     let root = sqrt(importance);
     return select(importance, root * sqrt(root), TRIQMC_DETAIL_WEIGH_CLUSTERS);
 }
+
+// The most that distance and cosine vary over an even cluster, as a share of those of its centre.
+const TRIQMC_DETAIL_EVEN_SHARE = 0.25;
+
+// Whether a cluster is so flat, and looks so small, that a receiver gets about the same share of the
+// power of each light in it.
+fn triqmc_detail_is_even(cluster: TriqmcDetailCluster, frame: TriqmcDetailFrame, receiver: TriqmcDetailReceiver) -> bool {
+    let to_centre = cluster.centre - frame.position;
+    let distance_squared = dot(to_centre, to_centre);
+    let height = dot(cluster.normal, to_centre);
+    let lobe_width_squared = select(1.0, min(16.0 * receiver.lobe.alpha_squared, 1.0), receiver.lobe.share > 0.0);
+    let most = TRIQMC_DETAIL_EVEN_SHARE * TRIQMC_DETAIL_EVEN_SHARE;
+    let looks_small = cluster.radius * cluster.radius < most * lobe_width_squared * distance_squared;
+    return looks_small & (cluster.spread * cluster.spread * distance_squared < most * height * height);
+}

@@ -17,7 +17,10 @@ fn triqmc_detail_brightest(frame: TriqmcDetailFrame, receiver: TriqmcDetailRecei
     var count = triqmc_light_entry(frame.block).x;
     var index = 0u;
     var most = -1.0;
-    while index < count {
+    if count == 0u {
+        return found;
+    }
+    loop {
         let cluster = triqmc_detail_cluster(first + 2u * index);
         let light = triqmc_detail_light_from(cluster, frame, receiver);
         found.rest += max(min(light, most), 0.0);
@@ -31,6 +34,9 @@ fn triqmc_detail_brightest(frame: TriqmcDetailFrame, receiver: TriqmcDetailRecei
             count = 2u;
             index = 0u;
             most = -1.0;
+        }
+        if index >= count {
+            break;
         }
     }
     return found;

@@ -29,62 +29,102 @@ fn triqmc_detail_stretch(coordinate: f32, start: f32, share: f32) -> f32 {
 fn triqmc_detail_choose_top(
     frame: TriqmcDetailFrame, receiver: TriqmcDetailReceiver, u: vec2<f32>, route: TriqmcDetailRoute,
 ) -> TriqmcDetailChoice {
-    if !TRIQMC_DETAIL_MANY_PIECES {
+    if TRIQMC_DETAIL_ONE_TOP {
         return TriqmcDetailChoice(triqmc_detail_top_cluster(frame.block, 0u).link, 1.0, u);
     }
     let count = triqmc_light_entry(frame.block).x;
-    var ends: array<f32, TRIQMC_DETAIL_MAX_TOPS>;
-    var total = 0.0;
-    for (var top = 0u; top < count; top++) {
-        let cluster = triqmc_detail_top_cluster(frame.block, top);
-        total += triqmc_detail_tempered(triqmc_detail_importance(cluster, frame, receiver));
-        ends[top] = total;
+    if count == 0u {
+        return TriqmcDetailChoice(0u, 0.0, u);
     }
+    // The running sums, last first. Shifting them keeps them in registers, where indexing would not.
+    var later = vec4(0.0);
+    var earlier = vec4(0.0);
+    var top = 0u;
+    loop {
+        let importance = triqmc_detail_importance(triqmc_detail_top_cluster(frame.block, top), frame, receiver);
+        earlier = vec4(later.w, earlier.xyz);
+        later = vec4(later.x + triqmc_detail_tempered(importance), later.xyz);
+        top++;
+        if top >= count {
+            break;
+        }
+    }
+    let total = later.x;
     let chosen_sum = u.x * total;
-    var chosen = 0u;
-    var range = vec2(0.0, ends[0]);
-    for (var top = 1u; top < TRIQMC_DETAIL_MAX_TOPS; top++) {
-        let passes = top < count && select(chosen_sum >= range.y, top <= route.top, route.is_given);
-        chosen = select(chosen, top, passes);
-        range = select(range, vec2(range.y, ends[top]), passes);
+    let starts = array(later.y, later.z, later.w, earlier.x, earlier.y, earlier.z, earlier.w, 0.0);
+    var chosen = count - 1u;
+    var range = vec2(starts[0], total);
+    for (var back = 1u; back < TRIQMC_DETAIL_MAX_TOPS; back++) {
+        let is_before = (back < count) & select(range.x > chosen_sum, chosen > route.top, route.is_given);
+        chosen -= u32(is_before);
+        range = select(range, vec2(starts[back], range.x), is_before);
     }
     let share = range.y - range.x;
     let rest = vec2(triqmc_detail_stretch(chosen_sum, range.x, share), u.y);
-    let link = select(0u, triqmc_detail_top_cluster(frame.block, chosen).link, count > 0u);
-    return TriqmcDetailChoice(link, share / max(total, 1e-37), rest);
+    return TriqmcDetailChoice(triqmc_detail_top_cluster(frame.block, chosen).link, share / max(total, 1e-37), rest);
+}
+
+fn triqmc_detail_is_fork(link: u32) -> bool {
+    return TRIQMC_DETAIL_FORKS && (link & TRIQMC_DETAIL_LINK_IS_FORK) != 0u;
+}
+
+// One step down from the fork of `choice`, whose two children have these `links` and `weights`.
+fn triqmc_detail_turn(
+    choice: TriqmcDetailChoice, links: vec2<u32>, weights: vec2<f32>, route: TriqmcDetailRoute,
+) -> TriqmcDetailChoice {
+    let total = weights.x + weights.y;
+    let splits_y = (choice.link & TRIQMC_DETAIL_LINK_SPLITS_Y) != 0u;
+    let chosen_sum = total * select(choice.u.x, choice.u.y, splits_y);
+    let takes_second = select(chosen_sum >= weights.x, (route.trail & 1u) != 0u, route.is_given);
+    let weight = select(weights.x, weights.y, takes_second);
+    let stretched = triqmc_detail_stretch(chosen_sum, select(0.0, weights.x, takes_second), weight);
+    return TriqmcDetailChoice(
+        select(links.x, links.y, takes_second), choice.probability * (weight / max(total, 1e-37)),
+        select(vec2(stretched, choice.u.y), vec2(choice.u.x, stretched), splits_y),
+    );
 }
 
 // Walks down to a leaf: along `route` if it is given, and else as `u` decides.
 fn triqmc_detail_descend(
     frame: TriqmcDetailFrame, receiver: TriqmcDetailReceiver, u: vec2<f32>, route: TriqmcDetailRoute,
 ) -> TriqmcDetailChoice {
-    let start = triqmc_detail_choose_top(frame, receiver, u, route);
-    var link = start.link;
-    var probability = start.probability;
-    var rest = start.u;
-    var turns = route.trail;
-    while TRIQMC_DETAIL_MANY_PIECES && (link & TRIQMC_DETAIL_LINK_IS_FORK) != 0u {
-        let children = frame.block + (link >> TRIQMC_DETAIL_LINK_BITS);
-        let first = triqmc_detail_cluster(children);
-        let second = triqmc_detail_cluster(children + 2u);
-        var weights = vec2(
-            triqmc_detail_importance(first, frame, receiver),
-            triqmc_detail_importance(second, frame, receiver),
-        );
-        if (link & TRIQMC_DETAIL_LINK_SEPARATES) != 0u {
-            weights = vec2(triqmc_detail_tempered(weights.x), triqmc_detail_tempered(weights.y));
+    var choice = triqmc_detail_choose_top(frame, receiver, u, route);
+    var ahead = route;
+    if triqmc_detail_is_fork(choice.link) {
+        loop {
+            let children = frame.block + (choice.link >> TRIQMC_DETAIL_LINK_BITS);
+            let first = triqmc_detail_cluster(children);
+            let second = triqmc_detail_cluster(children + 2u);
+            var weights = vec2(
+                triqmc_detail_importance(first, frame, receiver),
+                triqmc_detail_importance(second, frame, receiver),
+            );
+            if (choice.link & TRIQMC_DETAIL_LINK_SEPARATES) != 0u {
+                weights = vec2(triqmc_detail_tempered(weights.x), triqmc_detail_tempered(weights.y));
+            }
+            choice = triqmc_detail_turn(choice, vec2(first.link, second.link), weights, ahead);
+            ahead.trail >>= 1u;
+            let is_even = select(
+                triqmc_detail_is_even(second, frame, receiver), triqmc_detail_is_even(first, frame, receiver),
+                choice.link == first.link,
+            );
+            if !triqmc_detail_is_fork(choice.link) | (TRIQMC_DETAIL_CELLS && is_even) {
+                break;
+            }
         }
-        let shares = weights * (1.0 / max(weights.x + weights.y, 1e-37));
-
-        let splits_y = (link & TRIQMC_DETAIL_LINK_SPLITS_Y) != 0u;
-        let coordinate = select(rest.x, rest.y, splits_y);
-        let takes_second = select(coordinate >= shares.x, (turns & 1u) != 0u, route.is_given);
-        let share = select(shares.x, shares.y, takes_second);
-        let stretched = triqmc_detail_stretch(coordinate, select(0.0, shares.x, takes_second), share);
-        rest = select(vec2(stretched, rest.y), vec2(rest.x, stretched), splits_y);
-        turns >>= 1u;
-        probability *= share;
-        link = select(first.link, second.link, takes_second);
     }
-    return TriqmcDetailChoice(link, probability, rest);
+    // An emission map makes a deep tree, and most of the way down only the powers differ.
+    if TRIQMC_DETAIL_CELLS && triqmc_detail_is_fork(choice.link) {
+        loop {
+            let children = frame.block + (choice.link >> TRIQMC_DETAIL_LINK_BITS);
+            let first = triqmc_detail_cluster(children);
+            let second = triqmc_detail_cluster(children + 2u);
+            choice = triqmc_detail_turn(choice, vec2(first.link, second.link), vec2(first.power, second.power), ahead);
+            ahead.trail >>= 1u;
+            if !triqmc_detail_is_fork(choice.link) {
+                break;
+            }
+        }
+    }
+    return choice;
 }

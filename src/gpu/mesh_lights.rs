@@ -31,7 +31,7 @@ impl MeshLights {
         options: LightOptions,
     ) -> Result<Self, LightError> {
         let lights = Self::textured(device, queue, triangles, &[], options)?;
-        if lights.shape.pieces > 0 { Ok(lights) } else { Err(LightError::NoLight) }
+        if lights.shape.tops > 0 { Ok(lights) } else { Err(LightError::NoLight) }
     }
 
     /// Like [`new`](Self::new), for triangles whose `texture` is on one of `maps`.
@@ -63,7 +63,7 @@ impl MeshLights {
         source::wgsl(self.options, shape) + &self.table.wgsl(group, binding)
     }
 
-    /// Like [`wgsl`](Self::wgsl), but only for these very triangles, and faster for a single light
+    /// Like [`wgsl`](Self::wgsl), but only for these very triangles, and faster for a few plain lights
     /// or without emission maps.
     pub fn specialised_wgsl(&self, group: u32, binding: u32) -> String {
         source::wgsl(self.options, self.shape) + &self.table.wgsl(group, binding)

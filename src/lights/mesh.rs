@@ -41,6 +41,7 @@ pub(super) struct Summary {
     /// The mean over the lit area, and the largest in each channel.
     pub mean_radiance: DVec3,
     pub peak_radiance: Vec3,
+    pub tops: usize,
     pub pieces: usize,
     pub has_cells: bool,
 }
@@ -135,6 +136,7 @@ impl<'a> Block<'a> {
             normals: Bounds::of(clusters.iter().map(|cluster| cluster.normal)),
             mean_radiance: flux.sum::<DVec3>() / area.max(f64::MIN_POSITIVE),
             peak_radiance: leaves().map(|(_, light)| light.radiance).fold(Vec3::ZERO, Vec3::max),
+            tops: tree.tops.len(),
             pieces: pieces.len(),
             has_cells: patches.iter().any(|patch| patch.is_cell),
         }

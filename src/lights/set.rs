@@ -229,7 +229,7 @@ impl LightSet {
         let (mesh, summary) = set.store(triangles, maps, false)?;
         set.add_instance(mesh, glam::Mat4::IDENTITY.to_cols_array_2d(), [1.0; 3])?;
         set.commit();
-        let Summary { has_cells, pieces, .. } = summary;
-        Ok((set, Shape { has_instances: false, has_cells, pieces }))
+        let Summary { has_cells, tops, pieces, .. } = summary;
+        Ok((set, Shape { has_instances: false, has_cells, tops, has_forks: pieces > tops }))
     }
 }

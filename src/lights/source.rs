@@ -23,19 +23,23 @@ pub(crate) struct Shape {
     pub has_instances: bool,
     /// Parts of textured triangles.
     pub has_cells: bool,
-    /// In one mesh.
-    pub pieces: usize,
+    /// Of the mesh's tree.
+    pub tops: usize,
+    /// Below the tops.
+    pub has_forks: bool,
 }
 
 impl Shape {
-    pub const ANY: Self = Self { has_instances: true, has_cells: true, pieces: usize::MAX };
+    pub const ANY: Self =
+        Self { has_instances: true, has_cells: true, tops: usize::MAX, has_forks: true };
 }
 
 pub(crate) fn wgsl(options: LightOptions, shape: Shape) -> String {
     let switches = [
         ("INSTANCES", shape.has_instances),
         ("CELLS", shape.has_cells),
-        ("MANY_PIECES", shape.pieces != 1),
+        ("ONE_TOP", shape.tops == 1),
+        ("FORKS", shape.has_forks),
         ("WEIGH_CLUSTERS", options.weigh_lights),
         ("SOLID_ANGLE", options.solid_angle),
         ("HEITZ_MAP", options.low_distortion_map),
