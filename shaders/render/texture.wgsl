@@ -25,6 +25,14 @@ fn wrap(texel: f32, size: f32, mode: u32) -> u32 {
     return u32(clamp(wrapped, 0.0, size - 1.0));
 }
 
+// The power of 2.4 is a square times a polynomial in the root, which is right to 1 part in 90,000.
+fn from_srgb(encoded: vec3<f32>) -> vec3<f32> {
+    let x = 1.0 + (encoded - 1.0) * (1.0 / 1.055);
+    let r = sqrt(x) - 1.0;
+    let rest = 1.0 + r * (0.8005515 + r * (-0.07093982 + r * (0.07996663 + r * (0.08767432 + r * 0.0998992))));
+    return select(x * x * rest, encoded * (1.0 / 12.92), encoded <= vec3(0.04045));
+}
+
 fn texel(image: Texture, position: vec2<f32>) -> vec3<f32> {
     let x = wrap(position.x, f32(image.width), image.flags & 3u);
     let y = wrap(position.y, f32(image.height), (image.flags >> 2u) & 3u);
@@ -37,8 +45,7 @@ fn texel(image: Texture, position: vec2<f32>) -> vec3<f32> {
     if FLOAT_TEXTURES && encoding == ENCODING_RGBE {
         return ldexp(255.0 * value.rgb, vec3(i32(round(255.0 * value.a)) - 136));
     }
-    let decoded = select(pow((value.rgb + 0.055) / 1.055, vec3(2.4)), value.rgb / 12.92, value.rgb <= vec3(0.04045));
-    return select(value.rgb, decoded, encoding == ENCODING_SRGB);
+    return select(value.rgb, from_srgb(value.rgb), encoding == ENCODING_SRGB);
 }
 
 // The point of the image, from the three sets of coordinates that a surface has.

@@ -123,6 +123,25 @@ fn a_textured_light_is_the_sum_of_its_quarters() {
 }
 
 #[test]
+fn every_srgb_code_shows_its_value() {
+    let mut stage = Stage::new();
+    let ramp = image::GrayImage::from_fn(256 * 8, 1, |x, _| image::Luma([(x / 8) as u8]));
+    ramp.save(stage.path("ramp.png")).unwrap();
+    stage.obj += "v 0 0 -1\nv 0 0 1\nv 256 0 1\nv 256 0 -1\nvt 0 0\nvt 1 0\n";
+    stage.material("Kd 0 0 0, Ke 1 1 1, map_Ke ramp.png").obj += "f 1/1 2/1 3/2 4/2\n";
+    for renderer in stage.on_both() {
+        for code in 0..256 {
+            let encoded = f64::from(code) / 255.0;
+            let exact =
+                if code <= 10 { encoded / 12.92 } else { ((encoded + 0.055) / 1.055).powf(2.4) };
+            let camera = looking_down_at(DVec3::X * (f64::from(code) + 0.5));
+            let image = renderer.render(&camera, &options(1, 1)).unwrap();
+            assert_close(mean(&image), DVec3::splat(exact), 2e-5, (renderer.device_name(), code));
+        }
+    }
+}
+
+#[test]
 fn a_mirrored_light_shines_from_the_same_side() {
     let stage = Stage::new();
     let floor =
