@@ -56,6 +56,19 @@ fn next_leaves(node: ptr<function, u32>) -> vec4<u32> {
     return leaves;
 }
 
+// A leaf is 16 times its first triangle, plus its number of triangles. The first is not zero.
+fn test_leaves(all_leaves: vec4<u32>, shadows: bool) {
+    var leaves = all_leaves;
+    loop {
+        test_triangle(leaves.x >> 4u, shadows);
+        let is_last = (leaves.x & 15u) == 1u;
+        leaves = select(vec4(leaves.x + 16u - 1u, leaves.yzw), vec4(leaves.yzw, 0u), is_last);
+        if leaves.x == 0u {
+            break;
+        }
+    }
+}
+
 // Shortens each ray to its first hit. If `shadows`, any opaque face marks a ray as blocked, and
 // directions need not be of unit length.
 fn trace(shadows: bool, shortlist: Shortlist) {
@@ -63,15 +76,12 @@ fn trace(shadows: bool, shortlist: Shortlist) {
     invert_directions();
     var node = select(0u, job.node_count, shortlist.is_whole);
     loop {
-        // A leaf is 16 times its first triangle, plus its number of triangles.
         var leaves = shortlist.leaves;
         if !shortlist.is_whole {
             leaves = next_leaves(&node);
         }
-        while leaves.x != 0u {
-            test_triangle(leaves.x >> 4u, shadows);
-            let is_last = (leaves.x & 15u) == 1u;
-            leaves = select(vec4(leaves.x + 16u - 1u, leaves.yzw), vec4(leaves.yzw, 0u), is_last);
+        if leaves.x != 0u {
+            test_leaves(leaves, shadows);
         }
         if (node >= job.node_count) | (shadows && !is_any_in_use()) {
             break;

@@ -22,40 +22,53 @@ fn pixel_of(turn: u32, lane: u32) -> vec2<u32> {
     return 8u * vec2(tile % job.tiles_across, tile / job.tiles_across) + within + vec2(0u, job.band_top);
 }
 
+// A pixel's entry in the film, and the shadow rays that this dispatch has traced for it.
+struct Progress {
+    mean: vec3<f32>,
+    count: u32,
+    shadow_rays: u32,
+}
+
+// Takes a pixel that is short of its goal as far towards it as the driver allows.
+fn refine(pixel: vec2<u32>, before: Progress) -> Progress {
+    let sampling = begin_bounce(pixel, 0u);
+    let first = first_sample(sampling);
+    var shortlist: Shortlist;
+    if SHORTLISTS {
+        shortlist = shortlist_of(pixel);
+    }
+    var now = before;
+    loop {
+        let size = min(job.packet_size, job.sample_goal - now.count);
+        let traced = follow_paths(sampling, shortlist, sample_index(first + now.count), size);
+        let next = Progress(add_to_mean(now.mean, now.count, size), now.count + size, now.shadow_rays + traced);
+        // A packet that was cut short is dropped, and the next dispatch starts with it.
+        if !loops_still_run() {
+            break;
+        }
+        now = next;
+        if now.count >= job.sample_goal {
+            break;
+        }
+    }
+    return now;
+}
+
 @compute @workgroup_size(64)
 fn main(@builtin(workgroup_id) group: vec3<u32>, @builtin(local_invocation_index) lane: u32) {
     job = job_buffer;
     let pixel = pixel_of(job.first_tile + group.x, lane);
     let is_in_image = all(pixel < job.image_size);
     let slot = select(0u, (pixel.y - job.band_top) * job.row_length + pixel.x, is_in_image);
+    let goal = select(0u, job.sample_goal, is_in_image);
 
     let before = film[slot];
-    var mean = before.rgb;
-    var count = u32(before.w);
-    var shadow_rays = 0u;
-    let goal = select(0u, job.sample_goal, is_in_image);
-    let sampling = begin_bounce(pixel, 0u);
-    var shortlist: Shortlist;
-    if SHORTLISTS {
-        shortlist = shortlist_of(pixel);
+    var now = Progress(before.rgb, u32(before.w), 0u);
+    if now.count < goal {
+        now = refine(pixel, now);
+        film[slot] = vec4(now.mean, f32(now.count));
     }
-    while count < goal {
-        let size = min(job.packet_size, goal - count);
-        let traced = follow_paths(sampling, shortlist, count, size);
-        let updated = add_to_mean(mean, count, size);
-        // A packet that was cut short is dropped, and the next dispatch starts with it.
-        if !loops_still_run() {
-            break;
-        }
-        mean = updated;
-        count += size;
-        shadow_rays += traced;
-    }
-
-    if is_in_image {
-        film[slot] = vec4(mean, f32(count));
-    }
-    atomicAdd(&tally.shadow_rays, shadow_rays);
-    atomicAdd(&tally.finished, u32(count >= goal));
-    atomicAdd(&tally.advanced, u32(count > u32(before.w)));
+    atomicAdd(&tally.shadow_rays, now.shadow_rays);
+    atomicAdd(&tally.finished, u32(now.count >= goal));
+    atomicAdd(&tally.advanced, u32(now.count > u32(before.w)));
 }

@@ -5,12 +5,12 @@
 // alike, so that light samples reach a lamp in a bulb and multiple importance sampling still holds.
 
 struct Path {
-    // The sum so far.
-    radiance: vec3<f32>,
     shadow: Shadow,
     // The ray to the next vertex, and the weight of the light that comes back along it.
     next: Ray,
     throughput: vec3<f32>,
+    // The largest part of the throughput after the first bounce.
+    first_weight: f32,
     // For MIS: the density of that ray over the probability of sampling the triangle lights, or zero
     // for a camera ray, and the normal and lobe where it starts.
     pdf_solid_angle: f32,
@@ -24,14 +24,24 @@ struct Path {
     medium: vec3<f32>,
 }
 
-// Paths this long go on only with the probability of their throughput.
-const ROULETTE_FROM_BOUNCE = 3u;
+// A path goes on only with the probability of its throughput over a bar. That is a share of what it
+// had after its first bounce, so that a dark surface is as clean as a bright one, and later it is 1.
+const DIM_SHARE = 0.4;
+const FULL_BAR_FROM_BOUNCE = 3u;
 // Light that is trapped in glass loses nothing, so after this many crossings it gets a toll.
 const TOLL_FROM_CROSSING = 24u;
 const TOLL_SURVIVAL = 0.9;
 // A surface with a lesser base and a lesser alpha than these shows an image.
 const CLEAR_DIFFUSE = 0.01;
 const MIRROR_ALPHA = 0.0101;
+
+fn new_path(next: Ray) -> Path {
+    var path: Path;
+    path.next = next;
+    path.throughput = vec3(1.0);
+    path.in_view = true;
+    return path;
+}
 
 // Veach's power heuristic, as a ratio so that no square overflows.
 fn mis_weight(pdf: f32, other_pdf: f32) -> f32 {
@@ -74,6 +84,19 @@ fn emission_weight(path: Path, ray: Ray, surface: Surface) -> f32 {
     return mis_weight(path.pdf_solid_angle, light_pdf);
 }
 
+// What a camera ray shows of the light that it has met.
+fn seen_light(ray: Ray, triangle: u32) -> vec3<f32> {
+    let surface = surface_at(ray, triangle, true);
+    return surface.emission * unabsorbed(medium_before(surface, vec3(0.0)), surface.distance);
+}
+
+// What a path gains from the light that a later `ray` has met.
+fn found_light(path: Path, ray: Ray, triangle: u32) -> vec3<f32> {
+    let surface = surface_at(ray, triangle, path.in_view);
+    let throughput = path.throughput * unabsorbed(medium_before(surface, path.medium), surface.distance - ray.start);
+    return throughput * (surface.emission * emission_weight(path, ray, surface));
+}
+
 // Returns the shadow ray to `light`. `rival_share` is the probability that the path samples the
 // material and could find the same light.
 fn connect_to_light(path: ptr<function, Path>, surface: Surface, light: TriqmcLightSample, rival_share: f32) -> Ray {
@@ -104,7 +127,9 @@ fn scatter(path: ptr<function, Path>, surface: Surface, u: vec2<f32>, probabilit
     let scattering = evaluate_bsdf(surface.bsdf, direction);
     let pdf = max(probability * scattering.pdf_solid_angle, 1e-20);
     let carried = (*path).throughput * scattering.value * (surface.opacity / pdf);
-    var survival = select(1.0, min(largest(carried), 1.0), (*path).bounce >= ROULETTE_FROM_BOUNCE);
+    let first_weight = select((*path).first_weight, min(largest(carried), 1.0), (*path).bounce == 0u);
+    let bar = select(DIM_SHARE * first_weight, 1.0, (*path).bounce >= FULL_BAR_FROM_BOUNCE);
+    var survival = select(1.0, largest(carried) / bar, largest(carried) < bar);
     let crosses = is_crossing(*path, surface, direction);
     if crosses && step - (*path).bounce >= TOLL_FROM_CROSSING {
         survival = min(largest(carried), TOLL_SURVIVAL);
@@ -113,6 +138,7 @@ fn scatter(path: ptr<function, Path>, surface: Surface, u: vec2<f32>, probabilit
     if ray.reach > 0.0 && largest(carried) > 0.0 && roulette < survival {
         (*path).next = ray;
         (*path).throughput = carried * (1.0 / survival);
+        (*path).first_weight = first_weight;
         (*path).pdf_solid_angle = pdf / max(choice.of_triangles, 1e-10);
         (*path).normal = horizon(surface.bsdf);
         (*path).gloss = gloss_of(surface.bsdf);
@@ -152,11 +178,6 @@ fn shade(path: ptr<function, Path>, ray: Ray, triangle: u32, sampling: Sampling,
     let surface = surface_at(ray, triangle, (*path).in_view);
     (*path).medium = medium_before(surface, (*path).medium);
     (*path).throughput *= unabsorbed((*path).medium, surface.distance - ray.start);
-    var emission = surface.emission;
-    if SCATTERS {
-        emission *= emission_weight(*path, ray, surface);
-    }
-    (*path).radiance += (*path).throughput * emission;
 
     // Past the last bounce a ray only looks for lights. Light samples do that job better on a
     // Lambertian surface, so there the ray is saved.

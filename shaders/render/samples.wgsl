@@ -19,10 +19,26 @@ fn begin_bounce(pixel: vec2<u32>, bounce: u32) -> Sampling {
     return Sampling(pixel, bounce, triqmc_detail_pixel_set(SAMPLER, pixel, job.sample_count, light_seed), own_seed);
 }
 
+// Goes round from the pass's last sample to its first.
+fn sample_index(turn: u32) -> u32 {
+    return min(turn, turn - job.sample_count);
+}
+
+// The sample that a pixel starts with. A pass that is shown only whole has a stride of 1, and all its
+// pixels start at the same place on the lights. They then go through the lights together, and
+// their rays through the same boxes.
+fn first_sample(at_camera: Sampling) -> u32 {
+    return select(0u, sample_index(job.sample_count - place(at_camera, 0u)), job.is_listed != 0u);
+}
+
 // A lattice lists its points across the light. Taking them in strides spreads the first few over
 // all of it, which an image that is watched or interrupted needs. A sequence's stride is 1.
 fn place(sampling: Sampling, index: u32) -> u32 {
-    let strided = index * job.sample_stride % job.sample_count;
+    // `index * stride % count`, with no integer division. The quotient is right or one too small.
+    let count = i32(job.sample_count);
+    let product = i32(index * job.sample_stride);
+    let rest = u32(product - count * i32(f32(product) / f32(count) - 0.5));
+    let strided = min(rest, rest - job.sample_count);
     return triqmc_detail_pixel_set_place(SAMPLER, sampling.lights, strided, job.sample_count);
 }
 

@@ -15,8 +15,9 @@ const FAR = 1e30;
 const NO_TRIANGLE = 0xffffffffu;
 
 var<private> rays: array<Ray, PACKET>;
-// After `trace`, the triangle at each ray's reach.
+// After `trace`, the triangle at each ray's reach, and whether that is a light.
 var<private> hits: array<u32, PACKET>;
+var<private> hits_light: array<bool, PACKET>;
 var<private> roundings: array<RayRounding, PACKET>;
 
 // How far a computed point of a ray may be from the true one, relative to the lengths of the origin
@@ -118,11 +119,14 @@ fn test_triangle(index: u32, shadows: bool) {
         let closer = (t < rays[k].reach) | (wins_tie && (!shadows || SEE_THROUGH));
         rays[k].reach = select(rays[k].reach, select(t, NO_RAY.reach, blocks), closer);
         hits[k] = select(hits[k], index, closer & !blocks);
+        hits_light[k] = select(hits_light[k], is_light(triangle), closer & !shadows);
     }
 }
 
 fn begin_tests() {
     for (var k = 0u; k < PACKET; k++) {
+        hits[k] = NO_TRIANGLE;
+        hits_light[k] = false;
         let speed = length(rays[k].direction);
         roundings[k] = RayRounding(RAY_ROUNDING * length(rays[k].origin), RAY_ROUNDING * speed, 1.0 / (LEAST_COSINE * speed));
     }

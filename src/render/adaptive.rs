@@ -16,9 +16,9 @@ pub(super) const LEVELS: usize = 7;
 /// Pads a level to whole tiles. Any other entry of a list is a column, and 65,536 times a row.
 pub(super) const NO_PIXEL: u32 = u32::MAX;
 /// Where variances fall as the rth power of the count, the best counts go as their 1 / (1 + r)th.
-const POWER: f32 = 0.45;
-/// Together they blur over about three pixels.
-const SMOOTHINGS: u32 = 6;
+const POWER: f32 = 0.4;
+/// Together they blur over about five pixels.
+const SMOOTHINGS: u32 = 16;
 /// Every pixel is taken to have this share of the usual variance besides its own.
 const LEAST_SHARE: f32 = 0.05;
 const TILE_PIXELS: usize = (TILE * TILE) as usize;

@@ -19,12 +19,14 @@ pub(super) struct Pass {
 }
 
 impl Pass {
-    /// With the render's own seed: see [`of_set`](Self::of_set).
-    pub fn new(options: &RenderOptions, samples: u32) -> Self {
+    /// With the render's own seed: see [`of_set`](Self::of_set). One that may be shown before it is
+    /// whole takes its points in strides, and any other in their own order, which is quicker.
+    pub fn new(options: &RenderOptions, samples: u32, may_be_shown: bool) -> Self {
+        let strides = may_be_shown && is_lattice(options.sampler);
         let in_fixed_point = |step| ((u64::from(step) << 32) / u64::from(samples)) as u32;
         Self {
             samples,
-            sample_stride: if is_lattice(options.sampler) { scattering_stride(samples) } else { 1 },
+            sample_stride: if strides { scattering_stride(samples) } else { 1 },
             film_step: film_lattice::steps(options.sampler, samples).map(in_fixed_point),
             seed: combine(options.seed as u32, (options.seed >> 32) as u32),
         }

@@ -148,7 +148,7 @@ impl Render {
     fn begin_round(&mut self, round: Round, means: &[Vec4]) {
         let (options, bands) = (&self.options, self.schedule.bands());
         let lot = |samples, tiles| Lot {
-            pass: Pass::new(options, samples),
+            pass: Pass::new(options, samples, !round.is_adaptive),
             tiles,
             is_listed: round.is_adaptive,
         };

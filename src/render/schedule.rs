@@ -219,7 +219,7 @@ mod tests {
     fn whole_image(size: [u32; 2], samples: u32, grain: Grain) -> Schedule {
         let mut schedule = Schedule::new(size, grain);
         let tiles = schedule.bands.iter().map(|band| band.part([1, 1])).collect();
-        let pass = Pass::new(&RenderOptions::default(), samples);
+        let pass = Pass::new(&RenderOptions::default(), samples, true);
         schedule.begin(vec![Lot { pass, tiles, is_listed: false }]);
         schedule
     }

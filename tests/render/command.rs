@@ -136,5 +136,6 @@ fn verify_passes_here_and_fails_with_no_adapter() {
     let stage = Stage::new();
     let table = String::from_utf8(expect(triqmc(&stage, "verify"), 0, "").stdout).unwrap();
     assert!(table.starts_with("Adapter: ") && table.matches(" ok\n").count() >= 11, "{table}");
+    assert_eq!(table.contains("ray queries"), cfg!(feature = "ray-query"), "{table}");
     expect(without_adapter(triqmc(&stage, "verify")), 1, "no GPU adapter");
 }

@@ -6,7 +6,8 @@ use triqmc::sampler::Sampler;
 use triqmc::scene::{LoadOptions, Scene};
 
 use crate::stage::{
-    self, assert_close, colors, looking_down_at, mean, options, rms_difference, shadow_scene,
+    self, Stage, assert_close, colors, looking_down_at, mean, options, rms_difference,
+    shadow_scene, square,
 };
 
 #[test]
@@ -49,6 +50,31 @@ fn following_a_map_and_a_lobe_lowers_the_noise_and_leaves_the_mean() {
     };
     let [both, no_textures, no_gloss] = [noise(true, true), noise(false, true), noise(true, false)];
     assert!(2.0 * both < no_textures && 1.2 * both < no_gloss, "{both}, {no_textures}, {no_gloss}");
+}
+
+#[test]
+fn ending_dim_paths_leaves_a_dark_surface_as_clean_as_a_bright_one() {
+    // A speck on the floor of a room, with a lamp that lights it only by way of the ceiling.
+    let noises = |albedo: f64| {
+        let (x, y, z) = (DVec3::X, DVec3::Y, DVec3::Z);
+        let mut stage = Stage::new();
+        stage.material("Kd 0.7 0.7 0.7").cube(0.99 * y, 1.0);
+        stage.material(&format!("Kd {albedo} {albedo} {albedo}")).floor(0.01);
+        stage.material("Kd 0 0 0, Ke 9 9 9").face(&square(y, 0.1 * z, 0.1 * x));
+        stage.on_both().map(|renderer| {
+            let mut options = options(32, 16);
+            options.bounces = 3;
+            let first = renderer.render(&looking_down_at(DVec3::ZERO), &options).unwrap();
+            options.seed = 1;
+            rms_difference(
+                &first,
+                &renderer.render(&looking_down_at(DVec3::ZERO), &options).unwrap(),
+            )
+        })
+    };
+    for (dark, bright) in noises(0.02).into_iter().zip(noises(0.9)) {
+        assert!(dark < 1.05 * bright, "{dark} against {bright}");
+    }
 }
 
 /// The variance of the means of 4x4 blocks, relative to what independent pixels would give.

@@ -9,8 +9,8 @@ use super::surface::{Leg, Surface, position_of, unabsorbed};
 use crate::render::RenderOptions;
 use crate::scene::{CameraRays, Hit, Scene, Spot, Tracer};
 
-/// Paths this long go on only with the probability of their throughput.
-const ROULETTE_FROM_BOUNCE: u32 = 3;
+const DIM_SHARE: f32 = 0.4;
+const FULL_BAR_FROM_BOUNCE: u32 = 3;
 const TOLL_FROM_CROSSING: u32 = 24;
 const TOLL_SURVIVAL: f32 = 0.9;
 const CLEAR_DIFFUSE: f32 = 0.01;
@@ -65,7 +65,7 @@ impl Integrator<'_> {
             in_view: true,
             medium: Vec3::ZERO,
         };
-        let mut radiance = Vec3::ZERO;
+        let (mut radiance, mut first_weight) = (Vec3::ZERO, 0.0);
         for step in 0.. {
             let Leg { ray, span } = path.leg.clone();
             let Some(hit) = self.tracer.next_hit(ray, span.clone()) else { break };
@@ -102,10 +102,13 @@ impl Integrator<'_> {
             let rest = u.with_x((u.x - passing) / (1.0 - passing));
             let Some(next) = self.scatter(&path, &surface, rest, 1.0 - passing) else { break };
             let strongest = next.throughput.max_element();
+            if path.bounce == 0 {
+                first_weight = strongest.min(1.0);
+            }
             let survival = match next.bounce == path.bounce && crossings >= TOLL_FROM_CROSSING {
                 true => strongest.min(TOLL_SURVIVAL),
-                false if path.bounce >= ROULETTE_FROM_BOUNCE => strongest.min(1.0),
-                false => 1.0,
+                false if path.bounce >= FULL_BAR_FROM_BOUNCE => strongest.min(1.0),
+                false => (strongest / (DIM_SHARE * first_weight)).min(1.0),
             };
             if sample.roulette_number(step) >= survival {
                 break;
