@@ -5,6 +5,8 @@
 
 use std::f64::consts::PI;
 
+use rayon::prelude::*;
+
 use crate::sampler::{Sampler, combine};
 
 /// The most candidates that a fit tries, times the points of each.
@@ -53,7 +55,7 @@ pub(super) fn steps(sampler: Sampler, count: u32) -> [u32; 2] {
         let pick = if half * half <= WORK / count { n } else { combine(count, n) };
         [pick % half + 1, pick / half % half + 1]
     };
-    let scored =
-        (0..(WORK / count).min(half * half)).map(candidate).map(|c| (sum_of_distances(c), c));
-    scored.max_by(|a, b| a.0.total_cmp(&b.0)).map_or([1, 1], |(_, steps)| steps)
+    let candidates = (0..(WORK / count).min(half * half)).into_par_iter().map(candidate);
+    let scored = Vec::from_par_iter(candidates.map(|steps| (sum_of_distances(steps), steps)));
+    scored.into_iter().max_by(|a, b| a.0.total_cmp(&b.0)).map_or([1, 1], |(_, steps)| steps)
 }
