@@ -72,9 +72,17 @@ fn film_point(sampling: Sampling, index: u32) -> vec2<f32> {
     return vec2(triqmc_unit_float(bits.x), triqmc_unit_float(bits.y));
 }
 
-// Scrambled Sobol points, in an order that is unrelated to that of any other bounce. The shuffle
-// maps aligned blocks of indices to aligned blocks, so the first 2^k points are still a net.
+// A larger set is likely to be watched as it grows, and part of a shuffled lattice is not even.
+const MOST_LATTICE_DIRECTIONS = 1024u;
+
+// In an order that is unrelated to that of any other bounce. The first, which matters most, has a
+// lattice. The shuffle of Sobol's points maps aligned blocks of indices to aligned blocks, so the
+// first 2^k of them are still a net.
 fn material_point(sampling: Sampling, index: u32) -> vec2<f32> {
+    if sampling.bounce == 0u && job.sample_count <= MOST_LATTICE_DIRECTIONS {
+        let shuffled = triqmc_permute(index, job.sample_count, sampling.seed + 1u);
+        return triqmc_golden_square(shuffled, job.sample_count, sampling.seed + 2u);
+    }
     return triqmc_sobol_square(triqmc_owen_scramble(index, sampling.seed + 1u), sampling.seed + 2u);
 }
 

@@ -4,8 +4,12 @@ use glam::Vec2;
 
 use crate::render::RenderOptions;
 use crate::render::pass::{MOST_SAMPLES, Pass};
+use crate::sampler::golden::golden_square;
 use crate::sampler::sobol::sobol_square;
-use crate::sampler::{Sampler, combine, hash, owen_scramble, pixel_seed, unit_float};
+use crate::sampler::{Sampler, combine, hash, owen_scramble, permute, pixel_seed, unit_float};
+
+/// A larger set is likely to be watched as it grows, and part of a shuffled lattice is not even.
+const MOST_LATTICE_DIRECTIONS: u32 = 1024;
 
 #[derive(Clone, Copy)]
 pub(super) struct Sample<'a> {
@@ -83,6 +87,10 @@ impl Sample<'_> {
 
     pub fn material_point(self, bounce: u32) -> Vec2 {
         let seed = |offset| self.own_seed(bounce).wrapping_add(offset);
+        let count = self.pass.samples;
+        if bounce == 0 && count <= MOST_LATTICE_DIRECTIONS {
+            return golden_square(permute(self.index, count, seed(1)), count, seed(2)).into();
+        }
         sobol_square(owen_scramble(self.index, seed(1)), seed(2)).into()
     }
 
