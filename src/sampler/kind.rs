@@ -117,7 +117,7 @@ impl Sampler {
     ///
     /// # Errors
     ///
-    /// If `count` is 0 or above [`MAX_COUNT`].
+    /// If `count` is 0 or above [`MAX_COUNT`](super::MAX_COUNT).
     pub fn points(
         self,
         count: u32,
