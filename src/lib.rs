@@ -39,3 +39,4 @@ pub mod render;
 pub mod sampler;
 #[cfg(feature = "render")]
 pub mod scene;
+mod store;

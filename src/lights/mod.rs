@@ -11,7 +11,6 @@ mod error;
 mod options;
 mod query;
 mod set;
-mod slots;
 pub(crate) mod source;
 mod table;
 mod triangle;

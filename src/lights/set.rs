@@ -10,10 +10,10 @@ use super::build::mesh;
 use super::build::texture::EmissionMap;
 use super::error::LightError;
 use super::options::LightOptions;
-use super::slots::{Key, Slots};
 use super::source::Contents;
 use super::table::{Arena, MAX_RECORDS, Record};
 use super::triangle::LightTriangle;
+use crate::store::{Key, Slots};
 
 /// A mesh in a [`LightSet`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

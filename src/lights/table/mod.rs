@@ -19,21 +19,18 @@
 //! The instance tree has the first three rows too. A pair of siblings and a piece each fill one
 //! aligned 64-byte cache line.
 
-mod arena;
 mod instance;
 mod node;
 mod piece;
 mod triangle;
 
-pub(super) use arena::Arena;
+pub(super) use crate::store::{Arena, Record, floats_and_word};
 pub(super) use instance::{INSTANCE_RECORDS, Instance};
 pub(super) use node::*;
 pub(super) use piece::{OWNER_IS_CELL, OWNER_IS_PATCH, PIECE_RECORDS, Piece, Surface};
 pub(super) use triangle::*;
 
-use glam::{DVec3, Vec3};
-
-pub(super) type Record = [u32; 4];
+use glam::DVec3;
 
 /// Links keep their low bits for flags.
 pub(super) const MAX_RECORDS: usize = 1 << 28;
@@ -72,8 +69,4 @@ impl MeshLayout {
 #[inline]
 fn floats(xyz: DVec3, w: f64) -> Record {
     floats_and_word(xyz.as_vec3(), (w as f32).to_bits())
-}
-
-pub(super) fn floats_and_word(xyz: Vec3, w: u32) -> Record {
-    [xyz.x.to_bits(), xyz.y.to_bits(), xyz.z.to_bits(), w]
 }

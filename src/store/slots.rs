@@ -6,13 +6,13 @@ use std::sync::atomic::{AtomicU64, Ordering};
 static SERIALS: AtomicU64 = AtomicU64::new(0);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(super) struct Key {
+pub struct Key {
     pub index: u32,
     serial: u64,
 }
 
 #[derive(Clone, Debug)]
-pub(super) struct Slots<T> {
+pub struct Slots<T> {
     items: Vec<Option<(u64, T)>>,
     free: Vec<u32>,
     /// Emptied since the last `recycle`.
