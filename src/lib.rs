@@ -18,6 +18,7 @@
 //! | [`sampler`] | always | Points on a triangle, and the WGSL library |
 //! | [`analysis`] | always | Exact discrepancies, and quadrature with error bars |
 //! | [`lights`] | always | A sampler for meshes of lights that may move, as plain data and WGSL |
+//! | [`rays`] | always | Shadow rays and nearest hits among meshes that may move, as plain data and WGSL |
 //! | [`realtime`] | always | A pass that turns one shadow ray a pixel into a clean frame, as WGSL and plain data |
 //! | `gpu` | `gpu` | That data, that pass, and buffers of points, on your wgpu device |
 //! | `scene`, `render` | `render` | Scene loaders, a GPU path tracer and its CPU reference |
@@ -33,6 +34,7 @@ pub mod analysis;
 #[cfg(feature = "gpu")]
 pub mod gpu;
 pub mod lights;
+pub mod rays;
 pub mod realtime;
 #[cfg(feature = "render")]
 pub mod render;

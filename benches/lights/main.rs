@@ -2,7 +2,6 @@
 //!
 //! Name any of `moving`, `maps`, `methods` and `triangles` to run only those.
 
-mod bvh;
 #[path = "../../examples/moving_lights/helpers.rs"]
 mod helpers;
 #[path = "../../examples/moving_lights/lamps.rs"]
@@ -22,6 +21,7 @@ mod restir;
 #[expect(dead_code, reason = "the benchmark never resizes it")]
 #[path = "../../examples/moving_lights/stage.rs"]
 mod stage;
+mod triangles;
 
 use std::time::Instant;
 

@@ -7,10 +7,10 @@ use triqmc::gpu::{Gpu, RealtimePass};
 use triqmc::realtime::RealtimeOptions;
 
 use crate::Result;
-use crate::bvh::Bvh;
 use crate::read_back::read_light;
 use crate::restir::{Restir, Settings};
 use crate::stage::Stage;
+use crate::triangles::Triangles;
 
 const SIZE: [u32; 2] = [320, 180];
 const FRAMES_A_SECOND: f32 = 60.0;
@@ -227,7 +227,7 @@ pub fn run_on_triangles() -> Result<()> {
     let gpu = Gpu::new()?;
     let new_stage = || Stage::new(gpu.device(), gpu.queue(), SIZE);
     let mut stages = [new_stage()?, new_stage()?];
-    let bvh = Bvh::new(&mut stages[1]);
+    let mut triangles = Triangles::new(&mut stages[1])?;
     let rivals = |stage| -> Result<_> {
         let restir = Restir::new(stage, Settings { history: 4, ..Settings::BY_POWER })?;
         Ok([Method::pass(stage, true, true, 0)?, Method::Restir(restir)]
@@ -240,7 +240,7 @@ pub fn run_on_triangles() -> Result<()> {
         for stage in &mut stages {
             gpu.queue().submit([stage.begin(frame as f32 / FRAMES_A_SECOND)?.finish()]);
         }
-        bvh.update(&stages[1]);
+        triangles.update(&stages[1])?;
         for (stage, rivals) in stages.iter().zip(&mut rivals) {
             for (method, score) in rivals {
                 let (image, seconds) = method.light(&gpu, stage)?;

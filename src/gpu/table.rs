@@ -3,7 +3,10 @@
 //! A storage texture takes none of a stage's few storage-buffer slots, and is not bound by the
 //! 128 MiB limit of a buffer binding. On lavapipe it is also many times faster to read at random.
 
+use std::ops::Range;
+
 use super::GpuError;
+use crate::store::Record;
 
 pub(crate) const RECORD_BYTES: usize = 16;
 
@@ -66,4 +69,68 @@ pub(crate) fn write(
     let (width, height) = (width as u32, (records.len() / width) as u32);
     let extent = wgpu::Extent3d { width, height, depth_or_array_layers: 1 };
     queue.write_texture(target, bytemuck::cast_slice(records), layout, extent);
+}
+
+/// A set's table on a device, which follows the set's commits.
+#[derive(Clone, Debug)]
+pub(super) struct GrowingTable {
+    what: &'static str,
+    view: wgpu::TextureView,
+    row: usize,
+}
+
+impl GrowingTable {
+    /// Queues the upload of `records`, with room for them to grow by half.
+    pub fn new(
+        device: &wgpu::Device,
+        queue: &wgpu::Queue,
+        what: &'static str,
+        records: &[Record],
+    ) -> Result<Self, GpuError> {
+        let (length, row) = (records.len(), row_length(device));
+        let most = row * device.limits().max_texture_dimension_2d as usize;
+        let capacity = (length + length / 2).max(1024).min(most).max(length);
+        let view = create(device, what, capacity)?.create_view(&Default::default());
+        let table = Self { what, view, row };
+        table.write(queue, records, 0..length);
+        Ok(table)
+    }
+
+    /// Returns whether it needed a new texture.
+    pub fn update(
+        &mut self,
+        device: &wgpu::Device,
+        queue: &wgpu::Queue,
+        records: &[Record],
+        changed: &[Range<usize>],
+    ) -> Result<bool, GpuError> {
+        let texture = self.view.texture();
+        if records.len() > texture.width() as usize * texture.height() as usize {
+            *self = Self::new(device, queue, self.what, records)?;
+            return Ok(true);
+        }
+        changed.iter().for_each(|range| self.write(queue, records, range.clone()));
+        Ok(false)
+    }
+
+    fn write(&self, queue: &wgpu::Queue, records: &[Record], range: Range<usize>) {
+        let (mut start, end) = (range.start, range.end.min(records.len()));
+        // At most three rectangles: the end of a row, whole rows, and the start of a row.
+        while start < end {
+            let (x, y) = (start % self.row, start / self.row);
+            let width = (end - start).min(self.row - x);
+            let height = if width == self.row { (end - start) / width } else { 1 };
+            write(queue, self.view.texture(), [x, y], width, &records[start..][..width * height]);
+            start += width * height;
+        }
+    }
+
+    pub fn binding(&self) -> wgpu::BindingResource<'_> {
+        wgpu::BindingResource::TextureView(&self.view)
+    }
+
+    /// The low bits of an address that are its column.
+    pub fn row_bits(&self) -> u32 {
+        self.row.ilog2()
+    }
 }

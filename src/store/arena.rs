@@ -29,9 +29,7 @@ impl Arena {
     /// A block of at least `length` records, with any content.
     pub fn allocate(&mut self, length: usize) -> Range<usize> {
         let (length, end) = (length.next_multiple_of(LINE), self.records.len());
-        let best_fit = self.gaps_by_length.range((length, 0)..).next().map(|&(_, start)| start);
-        let at_end = self.gaps.last_key_value().filter(|gap| *gap.1 == end).map(|gap| *gap.0);
-        let gap = best_fit.or(at_end).and_then(|start| self.take_gap(start)).unwrap_or(end..end);
+        let gap = self.take_gap(self.start_for(length)).unwrap_or(end..end);
         let block = gap.start..gap.start + length;
         self.release(block.end..gap.end);
         if block.end > end {
@@ -41,6 +39,19 @@ impl Arena {
             self.mark(end..block.end);
         }
         block
+    }
+
+    /// The number of records that there would be after allocating `length`.
+    pub fn length_with(&self, length: usize) -> usize {
+        let length = length.next_multiple_of(LINE);
+        self.records.len().max(self.start_for(length) + length)
+    }
+
+    fn start_for(&self, length: usize) -> usize {
+        let end = self.records.len();
+        let best_fit = self.gaps_by_length.range((length, 0)..).next().map(|&(_, start)| start);
+        let at_end = self.gaps.last_key_value().filter(|gap| *gap.1 == end).map(|gap| *gap.0);
+        best_fit.or(at_end).unwrap_or(end)
     }
 
     pub fn release(&mut self, block: Range<usize>) {
@@ -73,6 +84,12 @@ impl Arena {
     pub fn overwrite(&mut self, start: usize, records: &[Record]) {
         self.records[start..][..records.len()].copy_from_slice(records);
         self.mark(start..start + records.len());
+    }
+
+    /// A block to change in place, but only in `parts`, which count from its start.
+    pub fn edit(&mut self, block: Range<usize>, parts: &[Range<usize>]) -> &mut [Record] {
+        parts.iter().for_each(|part| self.mark(block.start + part.start..block.start + part.end));
+        &mut self.records[block]
     }
 
     #[inline(always)]

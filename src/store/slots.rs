@@ -29,6 +29,11 @@ impl<T> Slots<T> {
         self.items.len()
     }
 
+    /// The index that the next item will have.
+    pub fn next_index(&self) -> usize {
+        self.free.last().map_or(self.items.len(), |&index| index as usize)
+    }
+
     pub fn insert(&mut self, item: T) -> Key {
         let index = self.free.pop().unwrap_or_else(|| {
             self.items.push(None);
@@ -45,6 +50,11 @@ impl<T> Slots<T> {
 
     pub fn iter(&self) -> impl Iterator<Item = &T> {
         self.items.iter().flatten().map(|(_, item)| item)
+    }
+
+    pub fn get(&self, key: Key) -> Option<&T> {
+        let (serial, item) = self.items.get(key.index as usize)?.as_ref()?;
+        (*serial == key.serial).then_some(item)
     }
 
     pub fn get_mut(&mut self, key: Key) -> Option<&mut T> {

@@ -9,6 +9,7 @@ use bytemuck::{Pod, Zeroable};
 use glam::{DVec2, DVec3, IVec3, Mat4, Vec2, Vec3, Vec4};
 use triqmc::gpu::{Gpu, LightTable, RealtimePass};
 use triqmc::lights::{InstanceId, LightOptions, LightSet, LightTriangle};
+use triqmc::rays::{RayMesh, RaySet};
 use triqmc::realtime::RealtimeOptions;
 use wgpu::BufferBindingType::{Storage, Uniform};
 
@@ -99,9 +100,13 @@ impl Stage {
         // The blind where it starts, and the floor, for a host that traces triangles.
         let triangles =
             [[0, -99, 1], [0, 99, 1], [-99, 0, 1], [-50, -50, 0], [50, -50, 0], [0, 50, 0]];
-        let triangles = triangles.map(|corner| IVec3::from(corner).as_vec3().extend(0.0));
-        let blind = buffer(size_of_val(&triangles) as u32, wgpu::BufferUsages::STORAGE);
-        queue.write_buffer(&blind, 0, bytemuck::cast_slice(&triangles));
+        let corners = triangles.map(|corner| IVec3::from(corner).as_vec3().to_array());
+        let mut rays = RaySet::new(Default::default());
+        let mesh = rays.add_mesh(&RayMesh::new(corners, [[0, 1, 2], [3, 4, 5]]).unwrap()).unwrap();
+        rays.add_instance(mesh, unmoved, Default::default()).unwrap();
+        rays.commit();
+        let blind = buffer(size_of_val(rays.table()) as u32, wgpu::BufferUsages::STORAGE);
+        queue.write_buffer(&blind, 0, bytemuck::cast_slice(rays.table()));
 
         let [uniform, storage] = [Uniform, Storage { read_only: true }].map(|ty| {
             wgpu::BindingType::Buffer { ty, has_dynamic_offset: false, min_binding_size: None }

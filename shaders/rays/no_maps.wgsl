@@ -1,0 +1,4 @@
+// Stands in for the host's function in a set without `RayOptions::maps`.
+fn triqmc_ray_map(map: u32, coordinates: vec2<f32>) -> vec4<f32> {
+    return vec4(1.0);
+}
