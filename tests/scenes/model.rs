@@ -135,7 +135,7 @@ pub fn cube(centre: Vec3, half_side: f32) -> Vec<Vec3> {
 }
 
 /// Of radius 1, about the origin.
-fn ball(rings: u8) -> Vec<Vec3> {
+pub fn ball(rings: u8) -> Vec<Vec3> {
     let point = |(ring, step): (u8, u8)| {
         let [polar, azimuth] =
             [ring, step % (2 * rings)].map(|n| PI * f32::from(n) / f32::from(rings));

@@ -61,6 +61,55 @@ fn the_view_goes_into_a_lit_hall_with_open_ends_or_sides_or_a_window() {
     }
 }
 
+/// A rounded body on wheels, with a band of windows, a flat floor and four seats.
+fn car() -> Model {
+    let mut model = Model::new();
+    let shape =
+        |at: Vec3| at.signum() * at.abs().powf(0.5) * Vec3::new(0.9, 0.6, 2.2) + 0.8 * Vec3::Y;
+    let skin = Vec::from_iter(ball(16).into_iter().map(shape));
+    let is_window = |face: &&[Vec3]| face.iter().all(|corner| (1.05..1.25).contains(&corner.y));
+    model.mesh(
+        &skin.chunks(3).filter(|face| !is_window(face)).collect::<Vec<_>>().concat(),
+        matte(0.6),
+    );
+    model.mesh(&square(0.35 * Vec3::Y, 0.7 * Vec3::X, 1.7 * Vec3::NEG_Z), matte(0.5));
+    for (x, z) in [(-1.0, -1.0), (-1.0, 1.0), (1.0, -1.0), (1.0, 1.0)] {
+        let wheel = |at| at * Vec3::new(0.12, 0.3, 0.3) + Vec3::new(0.85 * x, 0.3, 1.3 * z);
+        model.mesh(&Vec::from_iter(ball(6).into_iter().map(wheel)), matte(0.1));
+        model.mesh(&cube(Vec3::new(0.35 * x, 0.6, 0.5 * z), 0.22), matte(0.4));
+    }
+    model
+}
+
+#[test]
+fn a_car_and_a_planet_are_seen_from_outside_and_a_dome_from_inside() {
+    let mut sunny = car();
+    sunny.light(json!({"type": "directional"}), Vec3::ZERO, Vec3::new(0.8, -0.6, 0.0));
+    let mut at_night = car();
+    at_night.mesh(&cube(Vec3::new(0.0, 0.8, 2.18), 0.12), lamp(1.0));
+    // Its mountains poke through its sea from within.
+    let mut planet = Model::new();
+    planet.mesh(&Vec::from_iter(ball(12).into_iter().map(|at| 3.0 * at)), matte(0.5));
+    for corner in cube(Vec3::ZERO, 1.0).into_iter().step_by(2) {
+        planet.mesh(&cube(1.1 * corner, 0.6), matte(0.5));
+    }
+    let mut dome = hall(Vec3::new(4.0, 1.0, 4.0), &[0, 1, 3, 4, 5]);
+    let shell =
+        ball(12).into_iter().map(|at| at.with_y(at.y.max(0.0) - 0.01) * Vec3::new(4.0, 2.0, 4.0));
+    dome.mesh(&Vec::from_iter(shell), matte(0.7));
+    for (name, model, is_inside) in [
+        ("car", car(), false),
+        ("sunny", sunny, false),
+        ("at night", at_night, false),
+        ("planet", planet, false),
+        ("dome", dome, true),
+    ] {
+        let result = render(model.save(), "--sky 1");
+        assert_eq!(result.view().ends_with("--fov 65"), is_inside, "{name}: {}", result.view());
+        assert!(is_inside || !result.stderr.contains("--ceiling-lights"), "{name}");
+    }
+}
+
 #[test]
 fn the_view_stays_above_the_ground_even_if_the_light_is_below_it() {
     let mut model = hall(Vec3::new(3.0, 1.0, 3.0), &[0, 1, 3, 4, 5]);

@@ -31,6 +31,8 @@ const STUDIO_FOV_DEGREES: f64 = 30.0;
 /// A view from inside always fills the picture, but shows only a part of the scene. A building counts
 /// as closed if no view from outside scores this share of what the best from inside does.
 const CLOSED_SHARE: f64 = 0.2;
+/// Below this share, no light shows outside to speak of.
+const SEALED_SHARE: f64 = 0.02;
 /// An open building is also seen from inside if its light there scores this share of that outside,
 /// and it either looks plain from outside or is seen down its length.
 const LIT_SHARE: f64 = 0.25;
@@ -38,6 +40,9 @@ const LIT_SHARE: f64 = 0.25;
 const PLAIN_SHARE: f64 = 0.5;
 /// It is long at this many times its width.
 const LONG_RATIO: f64 = 1.3;
+/// From outside, an interior shows walls, flat roofs and the backs of faces. A model is shaped to be
+/// seen from outside, as a car or a figure is, if this share of what it shows is sloping fronts.
+const SHAPED_SHARE: f64 = 0.25;
 /// A view from inside looks down by so many degrees, and along a way that is free for this share
 /// of the longest from there.
 const INSIDE_PITCH_DEGREES: f64 = 7.0;
@@ -90,11 +95,13 @@ struct Candidate {
     score: Score,
 }
 
-/// The greatest of each score.
+/// The greatest of each score, and the sum of each count.
 fn top(candidates: &[Candidate]) -> Score {
     candidates.iter().fold(Score::default(), |top, Candidate { score, .. }| Score {
         lit: top.lit.max(score.lit),
         edges: top.edges.max(score.edges),
+        covered: top.covered + score.covered,
+        sloping: top.sloping + score.sloping,
     })
 }
 
@@ -178,12 +185,14 @@ impl Scene {
             && inner.lit > LIT_SHARE * outer.lit
             && (outer.edges < PLAIN_SHARE * inner.edges || is_seen_down_its_length);
         let is_closed = outer.lit < CLOSED_SHARE * inner.lit;
+        let is_shaped = f64::from(outer.sloping) > SHAPED_SHARE * f64::from(outer.covered);
+        let goes_inside = match is_shaped && !plan.is_hall() {
+            // A little light in a hull has only leaked from the lamps on it.
+            true => is_closed && (inner.is_well_lit() || outer.lit < SEALED_SHARE * inner.lit),
+            false => is_closed || is_better_inside,
+        };
         let Candidate { camera, view, .. } =
-            if plan.is_building() && (is_closed || is_better_inside) {
-                best(&inside)
-            } else {
-                from_outside
-            };
+            if plan.is_building() && goes_inside { best(&inside) } else { from_outside };
         let camera =
             view.map_or(camera, |view| self.camera_for(&subject, &view, aspect, usize::MAX));
         (subject, camera)

@@ -17,6 +17,8 @@ const LEAST_WIDTH: f64 = 0.2;
 pub const WALLED_SHARE: f64 = 0.6;
 /// A building has rooms in this share of its plan.
 const BUILDING_SHARE: f64 = 0.3;
+/// The floor of a hall is within this share of the model's height, which that of a car is not.
+const HALL_FLOOR_HEIGHT: f64 = 0.05;
 /// Ground is level faces over this share of the plan. They are within the first share of the model's
 /// height, or within the second and face up.
 const GROUND_HEIGHTS: [f64; 2] = [0.4, 0.8];
@@ -43,6 +45,8 @@ pub struct Spot {
     /// Level directions from the eye, each with how far it is free.
     pub outlook: [(DVec3, f64); AZIMUTHS.len()],
     pub nearest_wall: f64,
+    /// Whether it is on the ground floor, in a room that is wider than high.
+    is_in_hall: bool,
 }
 
 /// Where a vertical line meets a face.
@@ -87,6 +91,12 @@ impl Plan {
     pub fn is_building(&self) -> bool {
         self.spots.len() as f64 > BUILDING_SHARE * self.filled as f64
     }
+
+    /// Whether much of it is wide rooms on the ground, as under a dome or a canopy.
+    pub fn is_hall(&self) -> bool {
+        let spots = self.spots.iter().filter(|spot| spot.is_in_hall);
+        spots.count() as f64 > BUILDING_SHARE * self.filled as f64
+    }
 }
 
 /// The faces on the vertical line through `middle`, from the bottom up.
@@ -126,8 +136,11 @@ fn spot(probe: &Probe, faces: &[Crossing], bounds: &Bounds, up: DVec3) -> Option
     let mut distances = outlook.map(|(_, distance)| distance);
     distances.sort_by(f64::total_cmp);
     let (has_true_floor, nearest_wall) = (floor.rise > 0.9999, distances[0]);
-    let is_roomy = distances[distances.len() / 2] > LEAST_WIDTH * height;
-    is_roomy.then_some(Spot { eye, ceiling, height, has_true_floor, outlook, nearest_wall })
+    let width = distances[distances.len() / 2];
+    let is_low = floor.position.dot(up) < bounds.height_at(HALL_FLOOR_HEIGHT);
+    let is_in_hall = has_true_floor && is_low && width > height;
+    let spot = Spot { eye, ceiling, height, has_true_floor, outlook, nearest_wall, is_in_hall };
+    (width > LEAST_WIDTH * height).then_some(spot)
 }
 
 fn level_ways(up: DVec3) -> [DVec3; AZIMUTHS.len()] {

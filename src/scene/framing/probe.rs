@@ -26,6 +26,8 @@ const RAYS_FROM_EYE: u32 = 192;
 const OUTWARD_SHARE: f32 = 0.1;
 /// A surface this near, in radii of the subject, leaves no room to stand back.
 const CRAMPED: f64 = 0.2;
+/// A face slopes if it is more than this many radians from both level and upright.
+const LEAST_SLOPE: f32 = 0.05;
 
 pub struct Probe<'a> {
     scene: &'a Scene,
@@ -49,12 +51,26 @@ pub struct Score {
     pub lit: f64,
     /// How many creases and outlines it has within the model, lit or not.
     pub edges: f64,
+    /// How many of its pixels show the subject.
+    pub covered: u32,
+    /// How many of those show the front of a sloping face.
+    pub sloping: u32,
+}
+
+impl Score {
+    /// Whether `lit` is at least that of a plain wall that fills the picture, at a quarter of [`BRIGHT`].
+    pub fn is_well_lit(&self) -> bool {
+        self.lit > 0.5 * THUMBNAIL_SIDE.pow(2) as f64
+    }
 }
 
 #[derive(Clone, Copy, Default)]
 struct Pixel {
     worth: f32,
+    /// On the viewer's side.
     normal: Vec3,
+    shows_subject: bool,
+    shows_front: bool,
 }
 
 impl<'a> Probe<'a> {
@@ -154,7 +170,17 @@ impl<'a> Probe<'a> {
         let detail: f32 = pixels.iter().map(|pixel| pixel.worth).chain(lit_edges).sum();
         let in_view = self.lights.iter().filter(|light| self.sees(&rays, light)).count();
         let bonus = LIGHTS_IN_VIEW_BONUS * in_view as f32 / LIGHT_POINTS as f32;
-        Score { lit: (detail * (1.0 + bonus)).into(), edges: edges.map(|e| f64::from(e.0)).sum() }
+        let covered = pixels.iter().filter(|pixel| pixel.shows_subject);
+        let slopes = |pixel: &&Pixel| {
+            let rise = pixel.normal.dot(DVec3::from(camera.up).as_vec3()).abs();
+            pixel.shows_front && (LEAST_SLOPE.sin()..LEAST_SLOPE.cos()).contains(&rise)
+        };
+        Score {
+            lit: (detail * (1.0 + bonus)).into(),
+            edges: edges.map(|e| f64::from(e.0)).sum(),
+            covered: covered.clone().count() as u32,
+            sloping: covered.filter(slopes).count() as u32,
+        }
     }
 
     /// For a perspective camera.
@@ -176,6 +202,7 @@ impl<'a> Probe<'a> {
         let sees_front = front.dot(ray.direction) < 0.0;
         let normal = if sees_front { front } else { -front };
         let position = ray.origin + ray.direction * hit.distance;
+        let shows_subject = subject.contains(position.into());
         let (radiance, worth) = match material.is_emissive() {
             true if sees_front || material.emits_both_sides => {
                 (material.emission.max_element(), LIGHT_WORTH)
@@ -188,12 +215,13 @@ impl<'a> Probe<'a> {
                     false if self.is_dark() => BRIGHT * -normal.dot(ray.direction),
                     false => self.reflected(index, lifted, reflect),
                 };
-                (radiance, if subject.contains(position.into()) { 1.0 } else { BACKDROP_WORTH })
+                (radiance, if shows_subject { 1.0 } else { BACKDROP_WORTH })
             }
         };
         // Whatever is right in front of the lens is in the way.
         let clearance = (2.0 * hit.distance / subject.radius() as f32).min(1.0);
-        Pixel { worth: worth * clearance * (radiance / BRIGHT).min(1.0).sqrt(), normal }
+        let worth = worth * clearance * (radiance / BRIGHT).min(1.0).sqrt();
+        Pixel { worth, normal, shows_subject, shows_front: sees_front }
     }
 
     fn reflected(&self, pixel: usize, position: Vec3, reflect: impl Fn(Vec3) -> f32) -> f32 {
