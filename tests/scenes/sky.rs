@@ -117,6 +117,64 @@ fn the_flags_scale_turn_and_tilt_a_map_of_either_format() {
 }
 
 #[test]
+fn a_rotation_of_90_degrees_places_a_map_as_three_js_and_blender_do() {
+    let model = white_floor();
+    let place = |[x, y]: [u32; 2]| Vec3::new(x as f32 + 0.5, 2.0 * y as f32 + 1.0, 0.0) / 256.0;
+    let map = write_map(&model, "places.exr", place);
+    let way = Vec3::new(0.48, 0.6, 0.64);
+    let from_top = |rise: f32| 0.5 - rise.asin() / PI;
+    // As three.js's `equirectUv`, and Cycles's `direction_to_equirectangular`, in which +Z is up.
+    let three = [0.5 + way.z.atan2(way.x) / TAU, from_top(way.y)];
+    let blender = [0.5 - way.y.atan2(way.x) / TAU, from_top(way.z)];
+    for (flags, [u, v]) in [("", three), ("--sky-up 0,0,1", blender)] {
+        let view = "--eye 0,1,0 --look-at 0.48,1.6,0.64 --fov 0.1 --sky-rotation 90";
+        let result = render(model.save(), &format!("--sky {} {view} {flags}", map.display()));
+        let pixel = Vec3::from(result.image().get_pixel(16, 12).0);
+        assert!(pixel.abs_diff_eq(Vec3::new(u, v, 0.0), 0.01), "{flags}: {pixel}");
+    }
+}
+
+#[test]
+fn a_map_that_cannot_be_read_is_refused_with_the_true_cause() {
+    let model = white_floor();
+    let refuses = |name: &str, bytes: &[u8], cause: &str| {
+        let path = model.save().with_file_name(name);
+        std::fs::write(&path, bytes).unwrap();
+        render(model.save(), &format!("--sky {}", path.display()))
+            .assert_refused(1, &[name, cause]);
+    };
+    for (format, size, cause) in [
+        ("xyze", "-Y 2 +X 4", "FORMAT=32-bit_rle_xyze"),
+        ("rgbe", "+Y 2 +X 4", "+Y +X"),
+        ("rgbe", "-Y 4 +X 8", "the file is cut off"),
+        ("rgbe", "-Y 8192 +X 16384", "bytes cannot hold 16384x8192"),
+    ] {
+        let header = format!("#?RADIANCE\nFORMAT=32-bit_rle_{format}\n\n{size}\n");
+        refuses("sky.hdr", &[header.as_bytes(), &[128; 32]].concat(), cause);
+    }
+    refuses("sky.tga", &[0, 0, 2, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 64, 0, 32, 24, 0], "cannot hold");
+    for name in ["sky.png", "sky.tga", "sky.bmp"] {
+        let path = model.save().with_file_name(name);
+        image::RgbImage::from_fn(64, 32, |x, y| [(x * x * y) as u8; 3].into()).save(&path).unwrap();
+        let whole = std::fs::read(path).unwrap();
+        refuses(name, &whole[..whole.len() / 2], "the file is cut off");
+    }
+}
+
+#[test]
+fn info_reads_the_sky_and_lists_only_the_model() {
+    let model = white_floor();
+    let info = |flags: &[&str]| {
+        let mut command = std::process::Command::new(env!("CARGO_BIN_EXE_triqmc"));
+        command.arg("info").arg(model.save()).args(flags).output().unwrap()
+    };
+    assert_eq!(info(&["--sky", "1"]), info(&[]));
+    let missing = info(&["--sky", "absent.exr"]);
+    assert_eq!(missing.status.code(), Some(1));
+    assert!(String::from_utf8_lossy(&missing.stderr).contains("absent.exr: cannot read"));
+}
+
+#[test]
 fn a_sky_leaves_the_view_the_studio_and_a_closed_room_as_they_are() {
     let mut model = white_floor();
     model.mesh(&cube(Vec3::new(1.0, 0.5, 0.0), 0.5), matte(0.5));

@@ -117,10 +117,10 @@ impl SceneArgs {
         Ok(LoadedScene { scene, camera, name })
     }
 
-    /// Without the sky, which is no part of the scene's file.
+    /// With no camera, and no warning printed.
     pub fn load_even_if_dark(&self) -> Result<Scene> {
         let mut options = self.options()?;
-        (options.allow_dark, options.sky) = (true, None);
+        options.allow_dark = true;
         self.read(&options).map_err(|error| self.explain(error, 1.0))
     }
 
