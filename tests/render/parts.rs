@@ -82,6 +82,9 @@ fn a_wrong_part_is_refused_by_name() {
     render(&stage, "-o whole.exr");
     render(&stage, "--part 3/3 -o seed.exr --seed 1");
     render(&stage, "--part 3/3 -o fov.exr --fov 41");
+    render(&stage, "--part 3/3 -o size.exr --size 44x30");
+    render(&stage, "--part 3/3 -o eye.exr --eye 1,1.5,2.5");
+    render(&stage, "--part 3/3 -o tree.exr --without patches");
     render(&stage, "--part 3/4 -o four.exr");
     stage.face(&[[0.0, 9.0, 0.0], [1.0, 9.0, 0.0], [0.0, 9.0, 1.0]]);
     render(&stage, "--part 3/3 -o scene.exr");
@@ -108,7 +111,10 @@ fn a_wrong_part_is_refused_by_name() {
             "seed.exr",
             "seed.exr is not of the same render as 1.exr: they differ in settings (seed: 1",
         ),
-        ("fov.exr", "differ in camera"),
+        ("fov.exr", "differ in camera (fov_degrees: 41.0 against fov_degrees: 40.0)"),
+        ("size.exr", "settings (size: [44, 30] against size: [43, 30])"),
+        ("eye.exr", "camera (eye: [1.0, 1.5, 2.5] against eye: [0.5, 1.5, 2.5])"),
+        ("tree.exr", "settings (merge_patches: false against merge_patches: true)"),
         ("four.exr", "differ in number of parts"),
         ("scene.exr", "differ in scene"),
     ] {

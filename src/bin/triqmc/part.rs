@@ -91,8 +91,35 @@ impl Label {
         }
         let at = (0..SHARED.len()).find(|&at| self.shared[at] != other.shared[at])?;
         let (ours, theirs) = (&self.shared[at], &other.shared[at]);
-        let mut items = ours.split(", ").zip(theirs.split(", "));
-        let (ours, theirs) = items.find(|(a, b)| a != b).unwrap_or((ours, theirs));
+        let (ours, theirs) = first_difference(ours, theirs);
         Some(format!("{} ({ours} against {theirs})", SHARED[at]))
     }
+}
+
+/// The innermost parts in which two values differ, each whole: as in `seed: 1` and `seed: 0`.
+fn first_difference<'a>(ours: &'a str, theirs: &'a str) -> (&'a str, &'a str) {
+    match [ours, theirs].map(|text| text.split_once(", RenderOptions").map(|(file, _)| file)) {
+        [a, b] if a != b => {
+            let [a, b] = [a, b].map(|file| file.unwrap_or("a built-in sampler"));
+            return (a, b);
+        }
+        _ => (),
+    }
+    let name = |field: &'a str| field.split(':').next();
+    let mut pairs = fields(ours).into_iter().zip(fields(theirs));
+    match pairs.find(|(a, b)| a != b) {
+        Some((a, b)) if name(a) == name(b) => first_difference(a, b),
+        _ => (ours, theirs),
+    }
+}
+
+/// Those between the outermost braces of a structure, as `Debug` writes it.
+fn fields(text: &str) -> Vec<&str> {
+    let inner = text.split_once("{ ").and_then(|(_, rest)| rest.strip_suffix(" }"));
+    let mut depth = 0;
+    let is_separator = |c| {
+        depth += i32::from("{[(".contains(c)) - i32::from("}])".contains(c));
+        c == ',' && depth == 0
+    };
+    inner.unwrap_or_default().split_terminator(is_separator).map(str::trim).collect()
 }
