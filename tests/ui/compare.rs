@@ -153,6 +153,55 @@ fn a_noisy_reference_is_measured_subtracted_and_warned_of() {
 }
 
 #[test]
+fn the_default_reference_gives_converged_figures_and_a_poor_one_a_warning() {
+    let desk = Desk::new();
+    let with = |flags: &str| {
+        let scene = "--device cpu --size 12x32 --sampler random,golden --seeds 3";
+        desk.run(&format!("compare {scene} -o report {flags}"));
+        desk.results()
+    };
+    let converged = with("--spp 1,16 --reference-spp 4096");
+    let is_right = |results: &Value| {
+        results["results"].as_array().unwrap().iter().all(|row| {
+            let (name, spp) = (row["sampler"].as_str().unwrap(), row["spp"].as_u64().unwrap());
+            let truth = figure(&converged, name, spp as u32, "relmse");
+            (row["relmse"].as_f64().unwrap() / truth - 1.0).abs() < 0.1
+        })
+    };
+    let default = with("--spp 1");
+    assert!(is_right(&default) && default["warnings"][0].is_null(), "{default}");
+    desk.run("render --device cpu --size 12x32 --bounces 0 --spp 8 --seed 99 -o poor.exr");
+    for flags in ["1 --reference-spp 8", "16 --reference-spp 8", "1 --reference poor.exr"] {
+        let poor = with(&format!("--spp {flags}"));
+        assert!(!is_right(&poor), "{flags} is no poor reference");
+        assert!(poor["warnings"][0].as_str().is_some_and(|w| w.contains("distort")), "{flags}");
+    }
+}
+
+#[test]
+fn a_default_reference_that_is_still_noisy_takes_more_samples() {
+    let desk = Desk::new();
+    // Only the materials' samples could find a light that is seen in a mirror.
+    let mirror = "usemtl mirror\nv -9 4 -9\nv 9 4 -9\nv 0 4 9\nf -1 -2 -3\n";
+    let lamp = "usemtl lamp\nv 0 3 0\nv 0 3 0.3\nv 0.3 3 0\nf -3 -2 -1\n";
+    let floor = "usemtl floor\nv -9 0 -9\nv 9 0 -9\nv 0 0 9\nf -1 -2 -3\n";
+    desk.write("lamp.obj", format!("mtllib lamp.mtl\n{mirror}{lamp}{floor}"));
+    desk.write(
+        "lamp.mtl",
+        "newmtl mirror\nKd 1\nPm 1\nPr 0\nnewmtl lamp\nKe 9\nnewmtl floor\nKd 1\n",
+    );
+    let results = compare(&desk, "--size 4x4 --fov 5 --bounces 1 --spp 1 --sampler vdc");
+    assert_eq!(results["reference"]["spp"], 16_384);
+}
+
+#[test]
+fn a_tie_of_all_methods_comes_with_a_way_to_break_it() {
+    let output = Desk::new().run(&call("--size 8x6 --spp 2 --seeds 2 --sampler vdc,sobol"));
+    let stdout = String::from_utf8(output.stdout).unwrap();
+    assert!(stdout.contains("no method") && stdout.contains("--seeds"), "{stdout}");
+}
+
+#[test]
 fn another_renderers_reference_is_used_and_checked() {
     let desk = Desk::new();
     let render =
@@ -264,7 +313,8 @@ fn only_its_own_unchanged_files_are_replaced() {
 fn odd_sizes_and_views_give_a_report_or_a_reason() {
     let desk = Desk::new();
     for size in ["1x1", "1x40", "700x3"] {
-        let results = compare(&desk, &format!("--size {size} --spp 1 --sampler vdc"));
+        let results =
+            compare(&desk, &format!("--size {size} --spp 1 --sampler vdc --reference-spp 8"));
         assert!(figure(&results, "vdc", 1, "equal_time_relmse") >= 0.0);
     }
     let view = |camera| call(TINY).replace(CAMERA, camera);

@@ -27,7 +27,7 @@ fn a_shader_and_a_table_beat_random_and_a_biased_shader_is_named() {
         "half.wgsl",
         wgsl("return triqmc_sobol_square(index, seed ^ pixel.x) * vec2(1.0, 0.5);"),
     );
-    let flags = "--size 64x48 --spp 16,24 --seeds 2 --sampler random,own.wgsl,golden.csv,half.wgsl";
+    let flags = "--size 64x48 --spp 16,24 --seeds 2 --reference-spp 256 --sampler random,own.wgsl,golden.csv,half.wgsl";
     let output = desk.run(&call(flags).replace("cpu", "gpu"));
     let results = desk.results();
     for (own, spp) in [("own.wgsl", 16), ("own.wgsl", 24), ("golden.csv", 16), ("golden.csv", 24)] {
@@ -41,6 +41,47 @@ fn a_shader_and_a_table_beat_random_and_a_biased_shader_is_named() {
     let stdout = String::from_utf8(output.stdout).unwrap();
     assert!(stdout.contains("own.wgsl has blue noise between pixels only if"), "{stdout}");
     assert!(stdout.contains("fewer than 24 samples takes an even subset"), "{stdout}");
+}
+
+#[test]
+fn samplers_of_one_name_are_told_apart_and_a_biased_one_is_marked() {
+    let desk = Desk::new();
+    for (folder, scale) in [("good", "1.0"), ("bad", "0.9")] {
+        std::fs::create_dir(desk.path(folder)).unwrap();
+        let body =
+            format!("return {scale} * triqmc_sobol_square(index, triqmc_pixel_seed(pixel, seed));");
+        desk.write(&format!("{folder}/a.wgsl"), wgsl(&body));
+    }
+    let flags = "--size 16x12 --spp 2 --seeds 2 --sampler good/a.wgsl,bad/a.wgsl";
+    let stdout = String::from_utf8(desk.run(&call(flags).replace("cpu", "gpu")).stdout).unwrap();
+    let results = desk.results();
+    assert!(results["warnings"][0].as_str().unwrap().starts_with("a.wgsl-2 gives a biased image"));
+    assert_eq!(results["settings"]["files"]["a.wgsl-2"], "bad/a.wgsl");
+    assert_eq!([&results["results"][0]["biased"], &results["results"][1]["biased"]], [false, true]);
+    assert!(stdout.contains("a.wgsl is good/a.wgsl, a.wgsl-2 is bad/a.wgsl"), "{stdout}");
+    assert!(stdout.contains("a.wgsl-2 (biased)"), "{stdout}");
+    // Above the pictures, only a warning is red.
+    let sheet = desk.png("report/sheet.png");
+    let header = sheet.enumerate_pixels().filter(|&(_, y, _)| y < 200);
+    assert!(header.filter(|(.., pixel)| pixel[0].saturating_sub(pixel[2]) > 100).count() > 1000);
+}
+
+#[test]
+fn the_report_says_what_a_table_costs() {
+    let desk = Desk::new();
+    for name in ["vdc", "sobol"] {
+        desk.run(&format!("points -n 64 --sampler {name} -o {name}.csv"));
+    }
+    let flags = "--size 40x30 --spp 64 --seeds 4 --sampler vdc,vdc.csv,sobol,sobol.csv -o report";
+    desk.run(&format!("compare --device gpu {flags}"));
+    let results = desk.results();
+    assert!(results["notes"][0].as_str().unwrap().contains("about twice the squared error of vdc"));
+    let cost = |name: &str| {
+        figure(&results, &format!("{name}.csv"), 64, "relmse")
+            / figure(&results, name, 64, "relmse")
+    };
+    assert_close(cost("vdc"), 2.0, 0.25);
+    assert_close(cost("sobol"), 1.1, 0.25);
 }
 
 /// The shader is the table's definition, with names that the renderer and the library have too.

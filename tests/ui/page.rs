@@ -59,6 +59,21 @@ fn row(picture: &RgbImage, y: u32) -> Vec<[u8; 3]> {
     (0..picture.width()).map(|x| picture[(x, y)].0).collect()
 }
 
+fn check_on_a_phone(browser: &mut Chromium) {
+    for width in [320, 390, 600] {
+        let phone =
+            json!({ "width": width, "height": 800, "deviceScaleFactor": 1, "mobile": true });
+        browser.call("Emulation.setDeviceMetricsOverride", phone);
+        let script = "{ const box = (selector) => document.querySelector(selector).getBoundingClientRect();
+            const [left, right] = [box('#left'), box('#right')];
+            const tags = Math.max(box('#left-tag').bottom, box('#right-tag').bottom);
+            [left.top === right.top && left.right <= right.left, tags <= box('#wipe').top,
+                box('#equal-rays td:nth-child(2)').width > 120, document.documentElement.scrollWidth] }";
+        assert_eq!(browser.evaluate(script), json!([true, true, true, width]));
+    }
+    browser.call("Emulation.clearDeviceMetricsOverride", json!({}));
+}
+
 #[test]
 fn the_page_works_offline_and_keeps_the_names_of_files_as_text() {
     let desk = Desk::new();
@@ -117,6 +132,16 @@ fn the_page_works_offline_and_keeps_the_names_of_files_as_text() {
     click(browser, "#zooms [value='2']");
     let middle = [&row(&random, 16)[8..12], &row(&sobol, 16)[12..24]].concat();
     assert_eq!(shown_row(browser, [16, 12], 10), middle);
+    // Five presses move the view by half of itself, which takes it to the picture's edge.
+    let press = |browser: &mut Chromium, key: &str| {
+        for _ in 0..5 {
+            browser.call("Input.dispatchKeyEvent", json!({ "type": "keyDown", "key": key }));
+        }
+    };
+    press(browser, "ArrowRight");
+    let right = [&row(&random, 16)[16..20], &row(&sobol, 16)[20..32]].concat();
+    assert_eq!(shown_row(browser, [16, 12], 10), right);
+    press(browser, "ArrowLeft");
     click(browser, "#modes [value='error']");
     let errors = shown_row(browser, [16, 12], 10);
     click(browser, "#modes [value='flip']");
@@ -124,6 +149,8 @@ fn the_page_works_offline_and_keeps_the_names_of_files_as_text() {
     assert!(errors != middle && flips != middle && flips != errors);
     click(browser, "#noisiest");
     assert_eq!(browser.evaluate("document.querySelector('#zooms [aria-pressed=true]').value"), "4");
+
+    check_on_a_phone(browser);
 
     let mut requests = 0;
     for event in &browser.events {

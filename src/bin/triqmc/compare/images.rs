@@ -13,7 +13,7 @@ const SEED: &str = "{seed}";
 #[derive(Clone, PartialEq)]
 pub struct Images {
     pub name: String,
-    pattern: String,
+    pub pattern: String,
 }
 
 /// `role` is what the file was given as.
@@ -54,12 +54,11 @@ impl Images {
         Ok(image)
     }
 
-    pub fn caveat(&self) -> String {
+    pub fn caveat(&self, name: &str) -> String {
         let seeds = if self.has_seeds() { "" } else { " With one image, it has no interval." };
         format!(
-            "{} was rendered elsewhere. It is not timed, its sample count is taken on trust, and \
-             its error includes any difference from the reference's scene.{seeds}",
-            self.name
+            "{name} was rendered elsewhere. It is not timed, its sample count is taken on trust, and \
+             its error includes any difference from the reference's scene.{seeds}"
         )
     }
 }

@@ -61,26 +61,59 @@ impl Bench {
     }
 
     /// Runs the user's samplers by themselves, so that a fault shows before the long work. Returns
-    /// a sentence for each whose points are biased.
-    pub fn examine(&self, methods: &[Method], counts: &[u32]) -> Result<Vec<String>> {
-        let mut warnings = Vec::new();
-        for (method, sampler) in methods.iter().filter_map(|m| Some((m, m.sampler()?))) {
-            let bias =
-                |&spp: &u32| sampler.bias(&self.renderer, &method.options(self.options, spp));
+    /// for each method a sentence, if its points are biased.
+    pub fn examine(&self, methods: &[Method], counts: &[u32]) -> Result<Vec<Option<String>>> {
+        let examine = |method: &Method| {
+            let Some(sampler) = method.sampler() else { return Ok(None) };
+            let bias = |&spp: &u32| {
+                sampler.bias(&method.name, &self.renderer, &method.options(self.options, spp))
+            };
             let found = counts.iter().map(bias).collect::<Result<Vec<_>>>()?;
-            warnings.extend(found.into_iter().flatten().next().filter(|w| !warnings.contains(w)));
-        }
-        Ok(warnings)
+            Ok(found.into_iter().flatten().next())
+        };
+        methods.iter().map(examine).collect()
     }
 
-    /// The mean of two independent halves, with every technique on. A half's squared error against
-    /// that mean estimates the mean's own squared error.
+    /// The reference at the first of the `counts` that makes it clean, or else at the last.
     pub fn reference(
+        &self,
+        counts: &[u32],
+        sees_light: &[bool],
+        exposure: f32,
+    ) -> Result<(Scorer, Reference)> {
+        let (scorer, reference) = self.reference_at(counts[0], sees_light, exposure)?;
+        match &counts[1..] {
+            more @ [next, ..] if reference.is_too_noisy_to_divide_by() => {
+                self.bar.inc_length((*next).into());
+                self.reference(more, sees_light, exposure)
+            }
+            _ => Ok((scorer, reference)),
+        }
+    }
+
+    /// The mean of two halves. A half's squared error against that mean estimates the mean's own.
+    fn reference_at(
         &self,
         spp: u32,
         sees_light: &[bool],
         exposure: f32,
     ) -> Result<(Scorer, Reference)> {
+        let [first, second] = self.halves(spp)?;
+        let mean = |(a, b): (&[f32; 3], &[f32; 3])| [0, 1, 2].map(|k| a[k].midpoint(b[k]));
+        let pixels = first.pixels().iter().zip(second.pixels()).map(mean).collect();
+        let scorer = Scorer::new(Image::new(first.size(), pixels)?, sees_light, exposure)?;
+        let reference = Reference::rendered(spp / 2 * 2, scorer.error(&first));
+        Ok((scorer, reference))
+    }
+
+    /// Measures the error of the user's reference, which `scorer` has, with so many samples.
+    pub fn check_reference(&self, name: &str, spp: u32, scorer: &Scorer) -> Result<Reference> {
+        let [first, second] = self.halves(spp)?;
+        Ok(Reference::given(name, scorer.shared_error(&first, &second)))
+    }
+
+    /// Two independent renders that share `spp`, with every technique on.
+    fn halves(&self, spp: u32) -> Result<[Image; 2]> {
         self.bar.set_message("reference");
         let mut options = RenderOptions::default();
         (options.size, options.bounces) = (self.options.size, self.options.bounces);
@@ -89,12 +122,7 @@ impl Bench {
             options.seed = self.options.seed.wrapping_add(offset);
             self.render(AnySampler::BuiltIn(options.sampler), &options).map(|timed| timed.image)
         };
-        let (first, second) = (half(REFERENCE_SEEDS[0])?, half(REFERENCE_SEEDS[1])?);
-        let mean = |(a, b): (&[f32; 3], &[f32; 3])| [0, 1, 2].map(|k| a[k].midpoint(b[k]));
-        let pixels = first.pixels().iter().zip(second.pixels()).map(mean).collect();
-        let scorer = Scorer::new(Image::new(options.size, pixels)?, sees_light, exposure)?;
-        let reference = Reference::rendered(2 * options.spp, scorer.error(&first));
-        Ok((scorer, reference))
+        Ok([half(REFERENCE_SEEDS[0])?, half(REFERENCE_SEEDS[1])?])
     }
 
     /// In order of count and then of method. The methods take turns, so that a change in the

@@ -120,6 +120,24 @@ impl Method {
         }
     }
 
+    /// The path of the user's sampler or images, as it was given.
+    pub fn file(&self) -> Option<&str> {
+        match &self.source {
+            Source::Rendered { sampler, .. } => sampler.path(),
+            Source::Images(images) => Some(&images.pattern),
+        }
+    }
+
+    /// A sentence that tells which file each is, if any of these samplers' files have the same name.
+    pub fn namesakes(methods: &[Self]) -> Option<String> {
+        let files = methods.iter().filter_map(|m| Some((m, m.sampler()?.name(), m.file()?)));
+        let namesakes = files.clone().filter(|(_, name, path)| {
+            files.clone().any(|(_, other, other_path)| other == *name && other_path != *path)
+        });
+        let text = list(namesakes.map(|(method, _, path)| format!("{} is {path}", method.name)));
+        (!text.is_empty()).then(|| text + ".")
+    }
+
     pub fn images(&self) -> Option<&Images> {
         match &self.source {
             Source::Rendered { .. } => None,

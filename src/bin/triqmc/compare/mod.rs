@@ -23,20 +23,23 @@ use std::path::{Path, PathBuf};
 use triqmc::render::{Image, RenderOptions, Renderer, emission_mask};
 
 use crate::flags::{RendererArgs, parse_exposure, parse_size};
-use crate::sampler_file::AnySampler;
 use crate::scene_args::{LoadedScene, SceneArgs, camera_flags};
 use crate::{Result, output, wrong_call};
 use folder::Folder;
 use images::{Images, read_exr};
 use measure::Bench;
 use method::{Method, flag_name};
-use results::{REFERENCE, Reference, Results, Settings};
+use results::{REFERENCE, Results, Settings};
 use score::Scorer;
 use trial::Trial;
 
 const DEFAULT_SIZE: [u32; 2] = [192, 144];
-/// The reference has this many times the largest sample count, unless asked otherwise.
+/// Unless asked otherwise, the reference has this many times the largest sample count, and at least
+/// the first of these counts. If it is still noisy, it takes the next.
 const REFERENCE_FACTOR: u32 = 8;
+const REFERENCE_COUNTS: [u32; 3] = [1024, 4096, 16_384];
+/// The user's reference is checked with so many times fewer.
+const CHECK_DIVISOR: u32 = 4;
 /// Few enough samples for the noise to show, and enough for a good point set to matter.
 const FEATURED_SPP: f64 = 16.0;
 
@@ -78,7 +81,7 @@ pub struct Args {
     /// A converged image of the same view to measure against, in place of rendering one
     #[arg(long, value_name = "FILE.exr")]
     reference: Option<PathBuf>,
-    /// The rendered reference's samples per pixel [default: 8 times the largest count]
+    /// The rendered reference's samples per pixel [default: 8 times the largest count, at least 1024, and more if that is noisy]
     #[arg(long, value_name = "N", conflicts_with = "reference")]
     #[arg(value_parser = clap::value_parser!(u32).range(2..), allow_negative_numbers = true)]
     reference_spp: Option<u32>,
@@ -159,7 +162,7 @@ pub fn run(mut args: Args) -> Result<()> {
         let settings = args.settings(&methods, name.clone(), &options, flags);
         let names = settings.methods.join(", ");
         eprintln!("Comparing {names} on {name}, on {}", renderer.device_name());
-        let reference_spp = if given.is_some() { 0 } else { args.reference_spp() };
+        let reference_spp = args.reference_counts()[0];
         let bench = Bench::new(renderer, camera, options, &settings, reference_spp)?;
         args.measure(&methods, bench, settings, given.clone(), &sees_light)
     };
@@ -188,34 +191,37 @@ impl Args {
         sees_light: &[bool],
     ) -> Result<Report> {
         let (adapter, biases) = (bench.adapter(), bench.examine(methods, &self.spp)?);
-        let (scorer, rendered) = match given {
-            Some(image) => (Scorer::new(image, sees_light, self.exposure)?, None),
-            None => {
-                let (scorer, reference) =
-                    bench.reference(self.reference_spp(), sees_light, self.exposure)?;
-                (scorer, Some(reference))
+        let counts = self.reference_counts();
+        let (scorer, reference) = match given {
+            None => bench.reference(&counts, sees_light, self.exposure)?,
+            Some(image) => {
+                let scorer = Scorer::new(image, sees_light, self.exposure)?;
+                let name = self.reference.as_deref().and_then(Path::file_name).unwrap_or_default();
+                let reference =
+                    bench.check_reference(&name.to_string_lossy(), counts[0], &scorer)?;
+                (scorer, reference)
             }
         };
         let trials = bench.trials(methods, &settings, &scorer)?;
-        let file = self.reference.as_deref().and_then(|path| path.file_name()).unwrap_or_default();
-        let reference =
-            rendered.unwrap_or_else(|| Reference::given(&file.to_string_lossy(), &trials));
-        let mut results = Results::new(settings, adapter, reference, &scorer, &trials);
-        results.warnings.extend(biases);
+        let mut results = Results::new(settings, adapter, reference, &scorer, &trials, biases);
         results.notes = self.notes(methods);
         Ok(Report { results, methods: methods.to_vec(), trials, scorer })
     }
 
     /// Where the methods from outside get less care than the built-in ones.
     fn notes(&self, methods: &[Method]) -> Vec<String> {
-        let mut notes = Vec::new();
+        let mut notes = Vec::from_iter(Method::namesakes(methods));
         for method in methods {
             let (sampler, fewest) =
                 (method.sampler(), method.options(Default::default(), self.spp[0]));
+            // A sampler's notes hold with any technique off, so they stand once.
+            let first =
+                methods.iter().find(|other| sampler.is_some() && other.sampler() == sampler);
+            let name = &first.unwrap_or(method).name;
             let own = [
-                sampler.and_then(AnySampler::caveat),
-                sampler.and_then(|sampler| sampler.departure(&fewest)),
-                method.images().map(Images::caveat),
+                sampler.and_then(|sampler| sampler.caveat(name)),
+                sampler.and_then(|sampler| sampler.departure(name, &fewest)),
+                method.images().map(|images| images.caveat(name)),
             ];
             for note in own.into_iter().flatten() {
                 notes.extend((!notes.contains(&note)).then_some(note));
@@ -246,9 +252,18 @@ impl Args {
         Ok(asked.unwrap_or(DEFAULT_SIZE))
     }
 
-    fn reference_spp(&self) -> u32 {
+    /// The sample counts to try for the reference, in turn, or the one that checks the user's.
+    fn reference_counts(&self) -> Vec<u32> {
+        if let Some(asked) = self.reference_spp {
+            return vec![asked];
+        }
         let largest = self.spp.iter().copied().fold(1, u32::max);
-        self.reference_spp.unwrap_or(largest.saturating_mul(REFERENCE_FACTOR))
+        let first = largest.saturating_mul(REFERENCE_FACTOR).max(REFERENCE_COUNTS[0]);
+        if self.reference.is_some() {
+            return vec![first / CHECK_DIVISOR];
+        }
+        let more = REFERENCE_COUNTS.into_iter().filter(|&count| count / 2 >= first);
+        std::iter::once(first).chain(more).collect()
     }
 
     fn read_reference(&self) -> Result<Option<Image>> {
@@ -283,6 +298,10 @@ impl Args {
             bounces: options.bounces,
             exposure: self.exposure,
             methods: methods.iter().map(|method| method.name.clone()).collect(),
+            files: methods
+                .iter()
+                .filter_map(|m| Some((m.name.clone(), m.file()?.into())))
+                .collect(),
             without: self.renderer.without.iter().map(flag_name).collect(),
             spp: self.spp.clone(),
             seed: options.seed,

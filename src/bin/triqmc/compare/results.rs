@@ -1,9 +1,11 @@
 //! The figures of a comparison, as `results.json` holds them. `docs/compare.md` defines each field.
 
+use std::collections::BTreeMap;
+
 use serde::Serialize;
 
 use super::method::Source;
-use super::score::{Scorer, SquaredError};
+use super::score::{Scorer, SharedError, SquaredError};
 use super::statistics::{Spread, log_log_slope, ranks};
 use super::trial::{Run, STEADY_RATIO, Trial};
 use super::words;
@@ -12,8 +14,13 @@ use crate::sampler_file::AnySampler;
 /// The file of a reference that was rendered here.
 pub const REFERENCE: &str = "reference.exr";
 const FORMAT_VERSION: u32 = 1;
-/// A reference whose own error is more than this share of a method's earns a warning.
-const TOLERABLE_NOISE: f64 = 1.0 / 3.0;
+/// A reference earns a warning if its own error is more than this share of a method's, or the part
+/// that is not subtracted is more than the second.
+const TOLERABLE_NOISE: f64 = 0.25;
+const TOLERABLE_EXCESS: f64 = 0.1;
+/// So does one whose own relMSE is above this. It is relMSE's denominator too, where its noise
+/// inflates every figure: on the built-in scenes by up to 3% at this limit, and 55% at six times it.
+const TOLERABLE_RELMSE: f64 = 1e-3;
 /// What a method's seeds have in common is called a bias from this share of its error, and from so
 /// many standard errors.
 const TOLERABLE_BIAS: f64 = 0.1;
@@ -44,6 +51,7 @@ pub struct Settings {
     pub bounces: u32,
     pub exposure: f32,
     pub methods: Vec<String>,
+    pub files: BTreeMap<String, String>,
     pub without: Vec<String>,
     pub spp: Vec<u32>,
     pub seed: u64,
@@ -56,6 +64,9 @@ pub struct Reference {
     /// `None` for the user's file.
     pub spp: Option<u32>,
     pub relmse: f64,
+    /// The least that `relmse` can plausibly be.
+    #[serde(skip)]
+    least_relmse: f64,
     #[serde(skip)]
     subtracted: SquaredError,
 }
@@ -64,9 +75,10 @@ pub struct Reference {
 #[derive(Serialize)]
 pub struct Row {
     pub sampler: String,
+    pub biased: bool,
     pub spp: u32,
     pub relmse: f64,
-    relmse_spread: Option<f64>,
+    pub relmse_spread: Option<f64>,
     pub relmse_interval: Option<[f64; 2]>,
     pub rank: usize,
     pub flip: f64,
@@ -114,6 +126,11 @@ pub fn seeds_from(first: u64, count: u32) -> impl Iterator<Item = u64> {
 }
 
 impl Row {
+    /// The method's name in a ranking or a verdict.
+    pub fn label(&self) -> String {
+        format!("{}{}", self.sampler, if self.biased { " (biased)" } else { "" })
+    }
+
     /// The ends of the interval, or with none the figure itself.
     pub fn relmse_ends(&self) -> [f64; 2] {
         self.relmse_interval.unwrap_or([self.relmse; 2])
@@ -126,18 +143,20 @@ impl Row {
 
 impl Reference {
     pub fn rendered(spp: u32, noise: SquaredError) -> Self {
-        let image = REFERENCE.into();
-        Self { image, spp: Some(spp), relmse: noise.relative, subtracted: noise }
+        let (image, relmse) = (REFERENCE.into(), noise.relative);
+        Self { image, spp: Some(spp), relmse, least_relmse: relmse, subtracted: noise }
     }
 
-    /// Its error is what the seeds of the best trial have in common. That stays in the figures,
-    /// since it may be a true disagreement between two renderers.
-    pub fn given(name: &str, trials: &[Trial]) -> Self {
-        let error = |trial: &Trial| trial.spread(|run| run.error.relative).mean;
-        let repeated = trials.iter().filter(|trial| trial.runs.len() > 1);
-        let best = repeated.min_by(|a, b| error(a).total_cmp(&error(b)));
-        let relmse = best.and_then(Trial::shared_error).unwrap_or_default().max(0.0);
-        Self { image: name.into(), spp: None, relmse, subtracted: SquaredError::default() }
+    /// Its error is what two independent renders have in common against it. That stays in the
+    /// figures, since it may be a true disagreement between two renderers.
+    pub fn given(name: &str, shared: SharedError) -> Self {
+        let relmse = shared.error.max(0.0);
+        let least_relmse = relmse - 2.0 * shared.standard_error;
+        Self { image: name.into(), spp: None, relmse, least_relmse, subtracted: Default::default() }
+    }
+
+    pub fn is_too_noisy_to_divide_by(&self) -> bool {
+        self.least_relmse > TOLERABLE_RELMSE
     }
 
     fn relmse_of(&self, run: &Run) -> f64 {
@@ -166,26 +185,32 @@ impl Reference {
     }
 
     fn warning(&self, rows: &[Row]) -> Option<String> {
-        let distorted = rows.iter().find(|row| self.relmse > TOLERABLE_NOISE * row.relmse)?;
+        let distorted = rows.iter().find(|row| {
+            self.is_too_noisy_to_divide_by()
+                || self.relmse > TOLERABLE_NOISE * row.relmse
+                || self.least_relmse - self.subtracted.relative > TOLERABLE_EXCESS * row.relmse
+        })?;
         let advice = match self.spp {
             Some(_) => "Raise --reference-spp.",
             None => "It is noisy, or it differs in camera, materials, bounces or pixel filter.",
         };
         Some(format!(
-            "The reference's own error (relMSE {:.1e}) could distort the figures from {} samples \
-             per pixel up. {advice}",
-            self.relmse, distorted.spp
+            "The reference's own error (relMSE {:.1e}) could distort the figures from {} up. {advice}",
+            self.relmse,
+            words::samples(distorted.spp)
         ))
     }
 }
 
 impl Results {
+    /// `biases` has a warning for each method whose points are known to be biased.
     pub fn new(
         settings: Settings,
         adapter: String,
         reference: Reference,
         scorer: &Scorer,
         trials: &[Trial],
+        biases: Vec<Option<String>>,
     ) -> Self {
         let methods = settings.methods.len();
         let slopes_of = |(index, name): (usize, &String)| {
@@ -201,13 +226,17 @@ impl Results {
             }
         };
         let slopes: Vec<_> = settings.methods.iter().enumerate().map(slopes_of).collect();
-        let rows: Vec<_> =
+        let mut rows: Vec<_> =
             trials.chunks(methods).flat_map(|rivals| rank(rivals, &slopes, &reference)).collect();
 
         let mut warnings = Vec::from_iter(reference.warning(&rows));
-        let own_trials = |index: usize| trials[index..].iter().step_by(methods).rev();
-        warnings
-            .extend((0..methods).filter_map(|at| own_trials(at).find_map(|t| reference.bias(t))));
+        for (index, of_points) in biases.into_iter().enumerate() {
+            let of_image =
+                trials[index..].iter().step_by(methods).rev().find_map(|t| reference.bias(t));
+            let biased = of_image.is_some() || of_points.is_some();
+            rows[index..].iter_mut().step_by(methods).for_each(|row| row.biased = biased);
+            warnings.extend(of_image.into_iter().chain(of_points));
+        }
         if scorer.scores_lights {
             warnings
                 .push("Lights fill the view, so the pixels that see them are scored too.".into());
@@ -265,6 +294,7 @@ fn rank(rivals: &[Trial], slopes: &[Slopes], reference: &Reference) -> Vec<Row> 
         };
         Row {
             sampler: trial.method.name.clone(),
+            biased: false,
             spp: trial.spp,
             relmse: relmse.mean,
             relmse_spread: relmse.deviation,

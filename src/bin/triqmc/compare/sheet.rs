@@ -5,6 +5,7 @@ use image::imageops::{self, FilterType};
 use plotters::coord::Shift;
 use plotters::prelude::*;
 
+use super::method::Method;
 use super::results::Row;
 use super::score::{Region, Scorer, picture};
 use super::{Report, heat, words};
@@ -14,6 +15,7 @@ use crate::{Result, plot};
 const MARGIN: i32 = 40;
 const GAP: i32 = 12;
 const TITLE: i32 = 116;
+const WARNING: i32 = 36;
 const HEADING: i32 = 118;
 const CAPTION: i32 = 52;
 const MIN_CELL: u32 = 320;
@@ -22,6 +24,7 @@ const MIN_WIDTH: i32 = 1280;
 const MAX_COLUMNS: usize = 6;
 
 const MUTED: RGBColor = RGBColor(0x4a, 0x52, 0x60);
+const WARNING_INK: RGBColor = RGBColor(0xa0, 0x3c, 0x00);
 const CROP_MARK: RGBColor = RGBColor(0xff, 0xff, 0xff);
 
 type Area<'a> = DrawingArea<BitMapBackend<'a>, Shift>;
@@ -50,7 +53,11 @@ pub fn draw(report: &Report) -> Result<Vec<u8>> {
     let across = columns.len().div_ceil(blocks);
     let block_height = HEADING + 4 * layout.row_height() + MARGIN - CAPTION;
     let width = (2 * MARGIN + across as i32 * (layout.cell + GAP) - GAP).max(MIN_WIDTH);
-    let height = MARGIN + TITLE + blocks as i32 * block_height;
+    let warnings =
+        report.results.warnings.iter().cloned().chain(Method::namesakes(&report.methods));
+    let warnings = Vec::from_iter(warnings.flat_map(|text| wrapped(&text, width - 2 * MARGIN)));
+    let header = MARGIN + TITLE + warnings.len() as i32 * WARNING;
+    let height = header + blocks as i32 * block_height;
 
     plot::png((width as u32, height as u32), 1, |area| {
         let (spp, room) = (report.featured_spp(), width - 2 * MARGIN);
@@ -63,9 +70,19 @@ pub fn draw(report: &Report) -> Result<Vec<u8>> {
              error to the eye, over {seeds} seeds: lower is better."
         );
         label(area, &about, [MARGIN, MARGIN + 58], 28.0, room, MUTED)?;
+        for (index, line) in (0..).zip(&warnings) {
+            label(
+                area,
+                line,
+                [MARGIN, MARGIN + TITLE - 18 + index * WARNING],
+                28.0,
+                room,
+                WARNING_INK,
+            )?;
+        }
 
         for (block, columns) in columns.chunks(across).enumerate() {
-            let top = MARGIN + TITLE + block as i32 * block_height;
+            let top = header + block as i32 * block_height;
             for (index, column) in columns.iter().enumerate() {
                 layout.column(area, column, [MARGIN + index as i32 * (layout.cell + GAP), top])?;
             }
@@ -89,6 +106,7 @@ fn columns(report: &Report) -> Vec<Column> {
     let standing = |row: &Row, measure: fn(&Row) -> (f64, usize)| {
         let least = rows.clone().map(|row| measure(row).0).fold(f64::INFINITY, f64::min);
         match measure(row) {
+            _ if row.biased => ", biased".into(),
             (_, 1) if rows.clone().filter(|row| measure(row).1 == 1).count() > 1 => {
                 ", tied best".into()
             }
@@ -190,6 +208,21 @@ impl Layout {
         label(area, "sees a light:", [left + 168, top], 26.0, self.cell - 168, MUTED)?;
         label(area, "not scored", [left + 168, top + 28], 26.0, self.cell - 168, MUTED)
     }
+}
+
+/// The lines of a warning, each about as wide as `room` at most.
+fn wrapped(text: &str, room: i32) -> Vec<String> {
+    const CHARACTER_WIDTH: usize = 12;
+    let mut lines: Vec<String> = Vec::new();
+    for word in text.split_whitespace() {
+        match lines.last_mut() {
+            Some(line) if (line.len() + word.len()) * CHARACTER_WIDTH < room as usize => {
+                line.extend([" ", word]);
+            }
+            _ => lines.push(word.into()),
+        }
+    }
+    lines
 }
 
 /// Text of `size`, or smaller where it would be wider than `room`.

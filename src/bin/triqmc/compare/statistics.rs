@@ -45,12 +45,27 @@ fn students_t(freedom: usize) -> f64 {
     (freedom as f64).sqrt() * angle.tan()
 }
 
-/// One more than the number of figures that are clearly lower. So the intervals of figures that
-/// share a place overlap, and one wide interval does not make all the others tie.
+/// Places from 1, in the order of the means. A figure ties with those before it until one of them is
+/// clearly lower, so the intervals of figures that share a place all overlap.
 pub fn ranks(figures: &[Spread]) -> Vec<usize> {
-    let ends = figures.iter().map(|figure| figure.interval().unwrap_or([figure.mean; 2]));
-    let place = |ours| 1 + ends.clone().filter(|&theirs| is_below(theirs, ours)).count();
-    ends.clone().map(place).collect()
+    let ends = |at: usize| figures[at].interval().unwrap_or([figures[at].mean; 2]);
+    let mut order = Vec::from_iter(0..figures.len());
+    order.sort_by(|&a, &b| figures[a].mean.total_cmp(&figures[b].mean));
+    let (mut ranks, mut tie_start) = (vec![0; figures.len()], 0);
+    for (place, &at) in order.iter().enumerate() {
+        if order[tie_start..place].iter().any(|&better| is_below(ends(better), ends(at))) {
+            tie_start = place;
+        }
+        ranks[at] = tie_start + 1;
+    }
+    ranks
+}
+
+/// About how many seeds would part the intervals of two means that are `gap` apart, if their standard
+/// deviations add up to `deviations`. It is a multiple of `seeds`, and `None` past 64 times that.
+pub fn seeds_to_separate(gap: f64, deviations: f64, seeds: u32) -> Option<usize> {
+    let mut counts = (1..=6).map(|doublings| (seeds as usize) << doublings);
+    counts.find(|&count| students_t(count - 1) * deviations / (count as f64).sqrt() < gap)
 }
 
 /// Whether the first interval is wholly below the second.
@@ -90,7 +105,23 @@ mod tests {
         assert_eq!((around(10.0).deviation, single(3.0).interval()), (Some(1.0), None));
         let all =
             [around(10.0), around(24.0), around(18.8), around(14.9), single(7.0), single(22.0)];
-        assert_eq!(ranks(&all), [2, 5, 3, 2, 1, 5]);
+        assert_eq!(ranks(&all), [2, 5, 4, 2, 1, 5]);
+    }
+
+    #[test]
+    fn a_wide_interval_does_not_rank_above_a_lower_mean() {
+        let figure = |(mean, margin)| Spread { mean, deviation: None, margin: Some(margin) };
+        let all = [(1.0, 0.1), (2.0, 0.1), (2.1, 0.1), (3.0, 2.5)].map(figure);
+        assert_eq!(ranks(&all), [1, 2, 2, 2]);
+    }
+
+    #[test]
+    fn a_smaller_gap_needs_more_seeds() {
+        // The margins add up to 1.43 at 10 seeds, and to 0.94 at 20.
+        assert_eq!(
+            [1.5, 1.0, 0.0].map(|gap| seeds_to_separate(gap, 2.0, 5)),
+            [Some(10), Some(20), None]
+        );
     }
 
     #[test]

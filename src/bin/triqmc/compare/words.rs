@@ -1,7 +1,7 @@
 //! The results in words: the verdict and the terminal's table.
 
 use super::results::{Results, Row};
-use super::statistics::is_below;
+use super::statistics::{is_below, seeds_to_separate};
 
 /// As in "a, b and c".
 fn list(items: impl IntoIterator<Item = impl ToString>) -> String {
@@ -35,9 +35,9 @@ const BY_RELMSE: Rank = |row| Some(row.rank);
 const BY_FLIP: Rank = |row| Some(row.flip_rank);
 const IN_EQUAL_TIME: Rank = |row| row.equal_time_rank;
 
-fn leaders(results: &Results, spp: u32, rank: Rank) -> Vec<&str> {
+fn leaders(results: &Results, spp: u32, rank: Rank) -> Vec<String> {
     let first = results.rows_at(spp).filter(|row| rank(row) == Some(1));
-    first.map(|row| row.sampler.as_str()).collect()
+    first.map(Row::label).collect()
 }
 
 /// The best two methods that relMSE and FLIP clearly put in opposite orders: first relMSE's choice.
@@ -53,11 +53,27 @@ fn disagreement(results: &Results, spp: u32) -> Option<[&str; 2]> {
 }
 
 /// As in "vdc leads", out of so many `methods`.
-fn standing(leaders: &[&str], methods: usize) -> String {
+fn standing(leaders: &[String], methods: usize) -> String {
     match leaders {
         [one] => format!("{one} leads"),
         _ if leaders.len() == methods => "the methods tie".into(),
         _ => format!("{} share the lead", list(leaders)),
+    }
+}
+
+/// What would break the tie between the lowest relMSE and the highest.
+fn how_to_separate(best: &Row, worst: &Row, seeds: u32) -> String {
+    let deviations = [best, worst].iter().filter_map(|row| row.relmse_spread).sum();
+    match seeds_to_separate(worst.relmse - best.relmse, deviations, seeds) {
+        Some(more) => format!(
+            "If the gap between {} and {} is real, about --seeds {more} would separate them. A larger \
+             --size narrows the intervals too.",
+            best.label(),
+            worst.label()
+        ),
+        None => "They are too close for more --seeds or a larger --size to separate them soon. \
+                 Another --spp or scene may."
+            .into(),
     }
 }
 
@@ -67,7 +83,7 @@ pub fn verdict(results: &Results, spp: u32) -> Vec<String> {
     rows.sort_by(|a, b| a.relmse.total_cmp(&b.relmse));
     let best = rows[0];
     if rows.len() == 1 {
-        let Row { sampler, relmse, flip, .. } = best;
+        let (sampler, Row { relmse, flip, .. }) = (best.label(), best);
         let figures = format!("a relMSE of {relmse:.2e} and a FLIP of {flip:.4}");
         return vec![format!("At {}, {sampler} has {figures}.", samples(spp))];
     }
@@ -75,7 +91,7 @@ pub fn verdict(results: &Results, spp: u32) -> Vec<String> {
     let by_eye = leaders(results, spp, BY_FLIP);
     let eye_differs = by_eye.len() < rows.len() && !winners.iter().all(|w| by_eye.contains(w));
     let noise = if eye_differs { "squared error" } else { "noise" };
-    let headline = match winners[..] {
+    let headline = match &winners[..] {
         _ if winners.len() == rows.len() && eye_differs => {
             "no method has clearly less squared error".into()
         }
@@ -85,13 +101,16 @@ pub fn verdict(results: &Results, spp: u32) -> Vec<String> {
     };
     let mut sentences = vec![format!("At {}, {headline}.", samples(spp))];
 
+    if winners.len() == rows.len() {
+        sentences.push(how_to_separate(best, rows[rows.len() - 1], results.settings.seeds));
+    }
     let margin =
-        |row: &&Row| Some(format!("{} for {}", ratio(row.relmse, best.relmse)?, row.sampler));
+        |row: &&Row| Some(format!("{} for {}", ratio(row.relmse, best.relmse)?, row.label()));
     let margins: Vec<_> = rows.iter().filter(|row| row.rank > 1).filter_map(margin).collect();
     if !margins.is_empty() {
         sentences.push(format!(
             "Compared with {}, the squared error is {}.",
-            best.sampler,
+            best.label(),
             list(margins)
         ));
     }
@@ -156,7 +175,7 @@ pub fn table(results: &Results) -> String {
         };
         lines.extend(rows.iter().map(|row| {
             vec![
-                row.sampler.clone(),
+                row.label(),
                 spp.to_string(),
                 format!("{:.2e}", row.relmse),
                 or_dash(row.relmse_interval, |[_, high]| format!("±{:.1e}", high - row.relmse)),

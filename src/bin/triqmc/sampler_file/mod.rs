@@ -30,6 +30,8 @@ pub enum AnySampler {
 pub struct SamplerFile {
     /// The file's, without its folder.
     pub name: String,
+    /// As it was given.
+    path: String,
     /// Of the text or the points, however they were saved.
     pub checksum: u32,
     sampler: CustomSampler,
@@ -65,6 +67,7 @@ impl SamplerFile {
             let sampler = CustomSampler::from_wgsl(&place, &text)?;
             return Ok(Self {
                 name,
+                path: place,
                 checksum: crc32fast::hash(text.as_bytes()),
                 sampler,
                 table: None,
@@ -74,7 +77,8 @@ impl SamplerFile {
         let sampler = CustomSampler::from_points(&place, &points)?;
         let reordered = order::spread_out(&points).map(|p| CustomSampler::from_points(&place, &p));
         let table = Some(Table { length: points.len() as u32, reordered: reordered.transpose()? });
-        Ok(Self { name, checksum: crc32fast::hash(bytemuck::cast_slice(&points)), sampler, table })
+        let checksum = crc32fast::hash(bytemuck::cast_slice(&points));
+        Ok(Self { name, path: place, checksum, sampler, table })
     }
 
     /// A render that takes the whole table at once keeps its order, which film positions can follow.
@@ -114,6 +118,10 @@ impl AnySampler {
             Self::BuiltIn(sampler) => sampler.name(),
             Self::File(file) => &file.name,
         }
+    }
+
+    pub fn path(self) -> Option<&'static str> {
+        if let Self::File(file) = self { Some(&file.path) } else { None }
     }
 
     pub fn description(self) -> String {
@@ -165,12 +173,12 @@ impl AnySampler {
     /// Fails if it is a table with fewer points than a pixel is known to take.
     pub fn check_length(self, options: &RenderOptions) -> Result<()> {
         match self {
-            Self::File(SamplerFile { name, table: Some(Table { length, .. }), .. })
+            Self::File(SamplerFile { path, table: Some(Table { length, .. }), .. })
                 if has_fixed_count(options) && *length < set_size(options) =>
             {
                 let (spp, plural) = (options.spp, if *length == 1 { "" } else { "s" });
                 Err(format!(
-                    "{name} is too short: it has {length} point{plural}, and --spp asks for {spp}. Lower \
+                    "{path} is too short: it has {length} point{plural}, and --spp asks for {spp}. Lower \
                      --spp, or give a longer table"
                 )
                 .into())
@@ -179,9 +187,15 @@ impl AnySampler {
         }
     }
 
-    /// A sentence, if the points show that the image will be biased. A table's never is.
-    pub fn bias(self, renderer: &Renderer, options: &RenderOptions) -> Result<Option<String>> {
-        let Self::File(SamplerFile { name, sampler, table: None, .. }) = self else {
+    /// A sentence that calls it `name`, if its points show that the image will be biased. A table's
+    /// never is.
+    pub fn bias(
+        self,
+        name: &str,
+        renderer: &Renderer,
+        options: &RenderOptions,
+    ) -> Result<Option<String>> {
+        let Self::File(SamplerFile { sampler, table: None, .. }) = self else {
             return Ok(None);
         };
         let count = set_size(options);
@@ -191,8 +205,8 @@ impl AnySampler {
     }
 
     /// A sentence, if a render with these options does not take a table's rows as they stand.
-    pub fn departure(self, options: &RenderOptions) -> Option<String> {
-        let Self::File(SamplerFile { name, table: Some(table), .. }) = self else { return None };
+    pub fn departure(self, name: &str, options: &RenderOptions) -> Option<String> {
+        let Self::File(SamplerFile { table: Some(table), .. }) = self else { return None };
         let length = table.length;
         if !has_fixed_count(options) && length < Render::PASS_SAMPLES {
             return Some(format!(
@@ -210,15 +224,16 @@ impl AnySampler {
 
     /// Prints [`bias`](Self::bias) and [`departure`](Self::departure).
     pub fn warn(self, renderer: &Renderer, options: &RenderOptions) -> Result<()> {
-        for warning in self.bias(renderer, options)?.into_iter().chain(self.departure(options)) {
+        let bias = self.bias(self.name(), renderer, options)?;
+        for warning in bias.into_iter().chain(self.departure(self.name(), options)) {
             eprintln!("warning: {warning}");
         }
         Ok(())
     }
 
     /// Where it gets less care than a built-in sampler.
-    pub fn caveat(self) -> Option<String> {
-        let Self::File(SamplerFile { name, table, .. }) = self else { return None };
+    pub fn caveat(self, name: &str) -> Option<String> {
+        let Self::File(SamplerFile { table, .. }) = self else { return None };
         Some(match table {
             None => format!(
                 "{name} has blue noise between pixels only if it makes its own. Its places in the \
@@ -226,7 +241,9 @@ impl AnySampler {
             ),
             Some(_) => format!(
                 "{name} is randomised by a shift modulo 1, not by a scramble that keeps its strata, \
-                 and only those shifts give it blue noise between pixels."
+                 and only those shifts give it blue noise between pixels. That costs a regular grid most: \
+                 on the built-in scene at 64 samples, a table of vdc's points has about twice the \
+                 squared error of vdc, and one of sobol's up to a quarter more than sobol."
             ),
         })
     }

@@ -71,7 +71,7 @@ function showRanking(data, table, rows, fields, text) {
     }
     const columns = cells(
       `${isTie ? "=" : ""}${row[rank]}`,
-      row.sampler,
+      row.biased ? `${row.sampler} (biased)` : row.sampler,
       track,
       Number.isFinite(ratio) ? `${ratio.toFixed(ratio < 2 ? 2 : Number(ratio < 10))}×` : "",
       text(row[error]),
@@ -126,7 +126,8 @@ function setUpWipe(data) {
       const row = rowsAt(data, state.spp).find((row) => row.sampler === name);
       byId(`${side}-image`).src = (pictures ?? data.reference)[state.mode];
       const figures = row ? [`relMSE ${scientific(row.relmse)}`, `FLIP ${fixed(row.flip)}`] : [];
-      byId(`${side}-tag`).textContent = [name, ...figures].join(" · ");
+      const parts = [name, ...figures].map((text) => element("span", {}, text));
+      byId(`${side}-tag`).replaceChildren(...parts);
     }
     byId("scale").hidden = state.mode === "image";
     byId("scale-name").textContent = state.mode === "flip" ? "FLIP" : "Relative error";
@@ -147,6 +148,7 @@ function setUpWipe(data) {
   choices(byId("modes"), Object.keys(modes), (mode) => modes[mode], chooseMode)("image");
 
   const { size } = data.figures.settings;
+  byId("tags").parentElement.style.setProperty("--aspect", size[0] / size[1]);
   const wipe = new Wipe(byId("wipe"), byId("divider"), size);
   const zooms = [1, 2, 4, 8, 16].filter((zoom) => zoom <= 8 || Math.max(...size) > 512);
   const pressZoom = choices(byId("zooms"), zooms, (zoom) => `${zoom}×`, (z) => wipe.zoomTo(z));
@@ -227,9 +229,10 @@ function showMethod({ figures: { settings, reference, adapter, scored_pixels, tr
       method took. A time is the shortest of several, and leaves out compiling.`,
     Adapter: `${adapter}. Times hold for this adapter only.`,
     Camera: settings.camera,
+    Files: Object.entries(settings.files).map(([name, path]) => `${name} is ${path}`).join("; "),
     Version: `triqmc ${triqmc_version}`,
   };
-  for (const [term, text] of Object.entries(entries)) {
+  for (const [term, text] of Object.entries(entries).filter(([, text]) => text)) {
     byId("method").append(element("dt", {}, term), element("dd", {}, text));
   }
 }

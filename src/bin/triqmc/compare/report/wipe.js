@@ -11,7 +11,6 @@ class Wipe {
     this.frame = frame;
     this.handle = handle;
     this.size = size;
-    frame.style.setProperty("--aspect", size[0] / size[1]);
     frame.addEventListener("pointerdown", (event) => this.#drag(event));
     handle.addEventListener("keydown", (event) => {
       const step = { ArrowLeft: -0.02, ArrowRight: 0.02, Home: -1, End: 1 }[event.key];
@@ -20,6 +19,8 @@ class Wipe {
       this.#divider += step;
       this.#update();
     });
+    // From the zoom buttons too, which have the focus once they are pressed.
+    frame.parentElement.addEventListener("keydown", (event) => this.#pan(event));
     this.#update();
   }
 
@@ -29,6 +30,16 @@ class Wipe {
     if (region) {
       this.#centre = this.size.map((side, k) => (region.corner[k] + region.size[k] / 2) / side);
     }
+    this.#update();
+  }
+
+  /** An arrow key moves a zoomed view by a tenth of the frame, unless a control has a use for it. */
+  #pan(event) {
+    const way = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1] }[event.key];
+    const isTaken = event.defaultPrevented || event.target.matches("select") || event.altKey || event.metaKey;
+    if (!way || isTaken || this.#zoom === 1) return;
+    event.preventDefault();
+    this.#centre = this.#centre.map((at, k) => at + (0.1 * way[k]) / this.#zoom);
     this.#update();
   }
 
