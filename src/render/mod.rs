@@ -147,7 +147,7 @@ impl Renderer {
     /// Traces every [`Aov`] of such a render, or of its part. They are the same on any device.
     pub fn aovs(&self, camera: &Camera, options: &RenderOptions) -> Result<Aovs, RenderError> {
         /// For each pixel: the images, those that are asked for, and their file.
-        const BYTES: u64 = 130;
+        const BYTES: u64 = 180;
         options.validate()?;
         options.check_memory(BYTES)?;
         let ([width, height], camera) = (options.size.map(f64::from), self.brought_near(camera)?);

@@ -47,6 +47,10 @@ fn an_exr_is_linear_and_a_png_is_srgb() {
     };
     let output = expect(render("-o out.exr --device gpu"), 0, "Rendering scene.obj");
     assert!(output.stdout.starts_with(b"out.exr: 6x4, 999 samples"));
+    let summary = String::from_utf8(output.stdout).unwrap();
+    let times = summary.split([' ', '(']).filter(|word| word.contains('.')).flat_map(str::parse);
+    let [total, compiling, rendering]: [f64; 3] = Vec::from_iter(times).try_into().expect(&summary);
+    assert!((compiling + rendering - total).abs() < 0.02, "{summary}");
     assert_close(mean(&read_exr(&stage)), exact, 0.001, "EXR");
 
     expect(render("-o out.PNG --exposure -1"), 0, "");
@@ -172,6 +176,44 @@ fn ctrl_c_writes_the_image_so_far() {
         format!("render scene.obj -o out.exr --size 128x128 --spp 4000000000 {LOOKING_DOWN}");
     interrupt(triqmc(&stage, &arguments));
     assert_close(mean(&read_exr(&stage)), exact, 0.005, "interrupted");
+}
+
+#[cfg(unix)]
+#[test]
+fn a_signal_while_a_file_is_written_leaves_no_temporary_one() {
+    use std::os::unix::process::ExitStatusExt;
+
+    let (stage, _) = triangle_over_floor();
+    let is_writing = || {
+        let mut entries = fs::read_dir(stage.folder.path()).unwrap().map(Result::unwrap);
+        entries.any(|entry| entry.file_name().to_string_lossy().starts_with(".triqmc-"))
+    };
+    for (name, number) in [("INT", 2), ("TERM", 15)] {
+        let call = "frames scene.obj --raw --size 16x16 --count 100000 -o f#.png";
+        let mut command = triqmc(&stage, call);
+        let mut child = command.stderr(std::process::Stdio::null()).spawn().unwrap();
+        let id = child.id();
+        let send = |name: &str| {
+            let kill = format!("kill -{name} {id}");
+            assert!(Command::new("sh").args(["-c", &kill]).status().unwrap().success());
+        };
+        // Halts it in the middle of a file.
+        loop {
+            assert!(child.try_wait().unwrap().is_none());
+            if is_writing() {
+                send("STOP");
+                std::thread::sleep(std::time::Duration::from_millis(5));
+                if is_writing() {
+                    break;
+                }
+                send("CONT");
+            }
+        }
+        send(name);
+        send("CONT");
+        assert_eq!(child.wait().unwrap().signal(), Some(number));
+        assert!(!is_writing(), "{name}");
+    }
 }
 
 #[test]

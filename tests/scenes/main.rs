@@ -2,6 +2,7 @@
 
 mod alpha;
 mod cameras;
+mod denoise;
 mod flags;
 mod glass;
 mod gloss;

@@ -1,7 +1,4 @@
-//! `--passes`, `--denoise` and `--clamp`.
-//!
-//! The test with the real denoiser needs the folder that `scripts/denoiser` prints on the PATH. Run
-//! it with `cargo test --test scenes open_image_denoise -- --ignored`.
+//! `--passes` and `--clamp`.
 
 use std::fs;
 use std::path::Path;
@@ -15,7 +12,7 @@ use triqmc::scene::Camera;
 
 use crate::model::*;
 
-const SMALL: &str = "render room --device cpu --size 21x13 --spp 4";
+pub const SMALL: &str = "render room --device cpu --size 21x13 --spp 4";
 
 fn mirror(color: [f32; 3]) -> Value {
     let [r, g, b] = color;
@@ -23,7 +20,7 @@ fn mirror(color: [f32; 3]) -> Value {
 }
 
 /// Runs `triqmc` in `folder`, and returns its status and stderr. `path` replaces the PATH.
-fn triqmc(folder: &Path, path: Option<&Path>, arguments: &str) -> (i32, String) {
+pub fn triqmc(folder: &Path, path: Option<&Path>, arguments: &str) -> (i32, String) {
     let mut command = Command::new(env!("CARGO_BIN_EXE_triqmc"));
     command.args(arguments.split(' ')).current_dir(folder).envs(path.map(|path| ("PATH", path)));
     let output = command.output().unwrap();
@@ -31,11 +28,11 @@ fn triqmc(folder: &Path, path: Option<&Path>, arguments: &str) -> (i32, String) 
 }
 
 #[track_caller]
-fn expect((status, stderr): (i32, String), wanted: i32, phrase: &str) {
+pub fn expect((status, stderr): (i32, String), wanted: i32, phrase: &str) {
     assert!(status == wanted && stderr.contains(phrase), "{status}: {stderr}");
 }
 
-fn read(folder: &TempDir, name: &str) -> (Image, Aovs) {
+pub fn read(folder: &TempDir, name: &str) -> (Image, Aovs) {
     Image::from_exr_with_aovs(&fs::read(folder.path().join(name)).unwrap()).unwrap()
 }
 
@@ -121,77 +118,6 @@ fn parts_that_the_last_release_wrote_still_merge() {
     expect(triqmc(folder.path(), None, "merge 1.exr 2.exr -o merged.exr"), 0, "");
     let whole = Image::from_exr(include_bytes!("parts/whole.exr")).unwrap();
     assert_eq!(read(&folder, "merged.exr"), (whole, Aovs::new()));
-}
-
-#[cfg(unix)]
-#[test]
-fn a_missing_denoiser_is_reported_at_once_and_a_failing_one_leaves_the_noisy_image() {
-    let folder = TempDir::new().unwrap();
-    let run = |arguments: &str| triqmc(folder.path(), Some(folder.path()), arguments);
-    let stand_in = |script: &str| {
-        // By a shell, as a file that this process has open for writing could not be run.
-        let write = "printf '#!/bin/sh\\n%s\\n' \"$0\" >oidnDenoise && chmod +x oidnDenoise";
-        let status = Command::new("sh").args(["-c", write, script]).current_dir(&folder).status();
-        assert!(status.unwrap().success());
-    };
-    let calls =
-        [format!("{SMALL} --denoise -o out.exr"), "merge 1.exr --denoise -o out.exr".into()];
-    expect(run(&format!("{SMALL} --part 1/1 -o 1.exr")), 0, "");
-    let noisy = read(&folder, "1.exr");
-    let refused = |cause: &str| {
-        for call in &calls {
-            let (status, stderr) = run(call);
-            assert!(!stderr.contains("Rendering") && stderr.contains("conda-forge"), "{stderr}");
-            expect((status, stderr), 1, cause);
-            assert!(!folder.path().join("out.exr").exists());
-        }
-    };
-    refused("not on the PATH");
-    stand_in("echo 'no libOpenImageIO' >&2; exit 127");
-    refused("no libOpenImageIO");
-
-    for (script, cause) in [
-        ("echo 'out of memory' >&2; exit 1", "out of memory; out.exr has the noisy image"),
-        ("exit 0", "wrote no valid image"),
-        (
-            "for last; do :; done; [ $# = 1 ] || printf 'PF\\n21 13\\n-1.0\\ncut' >$last",
-            "wrote no valid image",
-        ),
-    ] {
-        stand_in(script);
-        for call in &calls {
-            expect(run(call), 1, cause);
-            assert_eq!(read(&folder, "out.exr"), noisy);
-            fs::remove_file(folder.path().join("out.exr")).unwrap();
-        }
-    }
-}
-
-#[test]
-#[ignore = "needs Open Image Denoise"]
-fn open_image_denoise_leaves_a_fifth_of_the_error_in_render_and_in_merge() {
-    let folder = TempDir::new().unwrap();
-    let run = |arguments: &str| expect(triqmc(folder.path(), None, arguments), 0, "");
-    let render = |flags: &str| run(&format!("render room --device cpu --size 96x72 {flags}"));
-    // At 256 samples, its own noise would be a quarter of the denoised image's error.
-    render("--spp 1024 --seed 1 -o truth.exr");
-    render("--spp 16 -o noisy.exr");
-    render("--spp 16 --denoise -o clean.exr");
-    (1..=2)
-        .for_each(|k| render(&format!("--spp 16 --passes albedo,normal --part {k}/2 -o {k}.exr")));
-    run("merge 1.exr 2.exr --denoise -o merged.exr");
-    let [truth, noisy, clean, merged] =
-        ["truth", "noisy", "clean", "merged"].map(|name| read(&folder, &format!("{name}.exr")).0);
-    // In the median, as a window's edge holds most of the mean.
-    let error = |image: &Image| {
-        let values = image.pixels().as_flattened().iter().zip(truth.pixels().as_flattened());
-        let mut errors =
-            Vec::from_iter(values.map(|(x, truth)| (x - truth).powi(2) / (truth * truth + 1e-4)));
-        errors.sort_by(f32::total_cmp);
-        errors[errors.len() / 2]
-    };
-    assert!(5.0 * error(&clean) < error(&noisy), "{} against {}", error(&clean), error(&noisy));
-    assert_eq!(merged, clean);
 }
 
 #[test]

@@ -27,6 +27,7 @@ mod points;
 mod render;
 mod sampler_file;
 mod scene_args;
+mod signals;
 mod verify;
 #[cfg(feature = "viewer")]
 mod view;
@@ -106,6 +107,9 @@ fn silence_mesa_when_headless() {
 
 fn main() -> ExitCode {
     silence_mesa_when_headless();
+    if let Err(error) = signals::install() {
+        eprintln!("warning: Ctrl-C will neither save an image nor clean up: {error}");
+    }
     let cli = Cli::try_parse().map_err(Failure::from);
     let Err(failure) = cli.and_then(|cli| run(cli.command)) else {
         return ExitCode::SUCCESS;

@@ -45,13 +45,15 @@ pub fn run(args: Args) -> Result<()> {
     });
     check(&labelled.collect::<Result<Vec<_>>>()?)?;
 
-    let (image, aovs) = add_up(&args.parts)?;
+    let (image, guides) = add_up(&args.parts)?;
+    let mut aovs = guides.clone();
+    aovs.remove(&Aov::Emission);
     file.write_with(&image, &aovs, args.look)?;
     if let Some(denoiser) = denoiser {
         if !(aovs.contains_key(&Aov::Albedo) && aovs.contains_key(&Aov::Normal)) {
             eprintln!("warning: parts with --passes albedo,normal would be denoised more sharply");
         }
-        file.write_with(&denoiser.denoise(&image, &aovs, &args.output)?, &aovs, args.look)?;
+        file.write_with(&denoiser.denoise(&image, &guides, &args.output)?, &aovs, args.look)?;
     }
     let [width, height] = image.size();
     let (path, count) = (args.output.display(), args.parts.len());
@@ -68,7 +70,12 @@ fn add_up(parts: &[PathBuf]) -> Result<(Image, Aovs)> {
     };
     let (mut image, mut aovs) = read(&parts[0], Image::from_exr_with_aovs)?;
     for path in &parts[1..] {
-        let (part, part_aovs) = read(path, Image::from_exr_with_aovs)?;
+        let (part, mut part_aovs) = read(path, Image::from_exr_with_aovs)?;
+        // No flag asks for it, and a part need not have it.
+        if !(aovs.contains_key(&Aov::Emission) && part_aovs.contains_key(&Aov::Emission)) {
+            aovs.remove(&Aov::Emission);
+            part_aovs.remove(&Aov::Emission);
+        }
         let (name, first, [width, height]) = (path.display(), parts[0].display(), image.size());
         if part.size() != image.size() {
             return Err(format!("{name} is not {width}x{height}, as the first part is").into());

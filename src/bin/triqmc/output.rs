@@ -7,6 +7,7 @@ use std::path::{Path, PathBuf};
 use tempfile::NamedTempFile;
 
 use crate::Result;
+use crate::signals::Delay;
 
 /// A path that was found writable before the work that fills it started.
 pub struct OutputFile {
@@ -28,6 +29,7 @@ impl OutputFile {
     }
 
     fn check(&self) -> io::Result<()> {
+        let _delay = Delay::new();
         match fs::metadata(&self.path) {
             Ok(old) if old.is_dir() => Err(io::Error::other("it is a folder")),
             Ok(old) if !old.is_file() => Err(io::Error::other("it is not a regular file")),
@@ -38,6 +40,7 @@ impl OutputFile {
     }
 
     fn replace(&self, bytes: &[u8]) -> io::Result<()> {
+        let _delay = Delay::new();
         let mut file = self.temporary()?;
         file.write_all(bytes)?;
         if let Ok(old) = fs::metadata(&self.path) {

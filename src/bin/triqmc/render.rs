@@ -1,8 +1,7 @@
 //! `triqmc render`: one image of a scene.
 
 use std::path::PathBuf;
-use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Arc, Once};
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
@@ -17,6 +16,7 @@ use crate::look::Look;
 use crate::part::{self, Label};
 use crate::sampler_file::{SamplerName, SamplerParser};
 use crate::scene_args::{LoadedScene, SceneArgs};
+use crate::signals::{self, Delay};
 use crate::{Result, advice, output, wrong_call};
 
 /// Render a scene to a PNG or an EXR file
@@ -142,29 +142,37 @@ pub fn run(args: Args) -> Result<()> {
     let LoadedScene { scene, camera, name } = loaded?;
 
     let checksum = args.part.map(|_| scene.checksum());
-    let (triangles, catching, scene) = (scene.triangle_count(), Once::new(), Arc::new(scene));
+    let (triangles, scene) = (scene.triangle_count(), Arc::new(scene));
     let needs_aovs = args.denoise || !args.passes.is_empty();
-    let ((render, seconds), all_aovs, adapter) =
+    let ((render, seconds), compiling, all_aovs, adapter) =
         device.with_renderer(Arc::clone(&scene), |renderer| {
             let aovs = needs_aovs.then(|| renderer.aovs(&camera, &options)).transpose()?;
-            catching.call_once(catch_interrupts);
+            // A first Ctrl-C stops the render as soon as every pixel has a sample.
+            signals::catch_ctrl_c(true);
             let adapter = renderer.device_name();
             eprintln!("Rendering {name}, {triangles} triangles, on {adapter}");
+            let start = Instant::now();
             sampler.warn(&renderer, &options)?;
-            let refined = refine_until_interrupted(sampler.start(&renderer, &camera, &options)?)?;
-            Ok((refined, aovs.unwrap_or_default(), adapter))
+            let render = sampler.start(&renderer, &camera, &options)?;
+            let compiling = start.elapsed().as_secs_f64();
+            Ok((refine_until_interrupted(render)?, compiling, aovs.unwrap_or_default(), adapter))
         })?;
-    REFINING.store(false, Ordering::Relaxed);
 
+    let saving = Delay::new();
     let image = render.image()?;
     let asked = all_aovs.iter().filter(|(aov, _)| args.passes.contains(aov));
-    let aovs = Aovs::from_iter(asked.map(|(&aov, image)| (aov, image.clone())));
+    let mut aovs = Aovs::from_iter(asked.map(|(&aov, image)| (aov, image.clone())));
     if let Some(checksum) = checksum {
         let label = Label::new(checksum, &camera, &options, adapter, render.is_done());
+        // For `merge --denoise`.
+        let emission = all_aovs.get(&Aov::Emission).filter(|_| aovs.contains_key(&Aov::Albedo));
+        aovs.extend(emission.map(|image| (Aov::Emission, image.clone())));
         file.write_part(&image, &aovs, &label.with_sampler(sampler))?;
     } else {
         file.write_with(&image, &aovs, args.look)?;
     }
+    drop(saving);
+    signals::catch_ctrl_c(false);
     if let Some(denoiser) = denoiser {
         file.write_with(&denoiser.denoise(&image, &all_aovs, &args.output)?, &aovs, args.look)?;
     }
@@ -176,9 +184,9 @@ pub fn run(args: Args) -> Result<()> {
     let noise =
         render.noise().map(|noise| format!(", estimated noise {noise:.4}")).unwrap_or_default();
     let size = format!("{part}{width}x{height}");
-    output::print_line(&format!(
-        "{path}: {size}, {samples} samples per pixel, {seconds:.2} s{noise}"
-    ))?;
+    let time =
+        format!("{:.2} s ({compiling:.2} to compile, {seconds:.2} to render)", compiling + seconds);
+    output::print_line(&format!("{path}: {size}, {samples} samples per pixel, {time}{noise}"))?;
     if !render.is_done() {
         let wanted =
             if options.spp < u32::MAX { format!(" of {}", options.spp) } else { "".into() };
@@ -205,29 +213,13 @@ pub fn run(args: Args) -> Result<()> {
     Ok(())
 }
 
-static INTERRUPTED: AtomicBool = AtomicBool::new(false);
-static REFINING: AtomicBool = AtomicBool::new(true);
-
-/// A first Ctrl-C stops the render as soon as every pixel has a sample. A second one quits at once,
-/// unless the image is already being written.
-fn catch_interrupts() {
-    let caught = ctrlc::set_handler(|| {
-        if INTERRUPTED.swap(true, Ordering::Relaxed) && REFINING.load(Ordering::Relaxed) {
-            std::process::exit(130);
-        }
-    });
-    if let Err(error) = caught {
-        eprintln!("warning: Ctrl-C will not save the image so far: {error}");
-    }
-}
-
 /// Returns the render, and the seconds that its samples took.
 fn refine_until_interrupted(mut render: Render) -> std::result::Result<(Render, f64), RenderError> {
     const STEPS: u64 = 10_000;
     let style = ProgressStyle::with_template("{wide_bar} {percent:>3}%, {eta} left");
     let bar = ProgressBar::new(STEPS).with_style(style.expect("the template is valid"));
     let start = Instant::now();
-    while !(render.is_done() || INTERRUPTED.load(Ordering::Relaxed) && render.samples() > 0) {
+    while !(render.is_done() || signals::has_caught_ctrl_c() && render.samples() > 0) {
         render.step()?;
         bar.set_position((render.progress() * STEPS as f64) as u64);
     }

@@ -8,6 +8,7 @@ use super::{Image, ImageError, codec, openexr};
 /// them passes.
 ///
 /// Each is of the first surface that is no clear glass and no mirror, and is zero where there is none.
+/// The albedo and the emission also show what is beyond rough glass, as far as that leaves it sharp.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 #[non_exhaustive]
 pub enum Aov {
@@ -17,14 +18,21 @@ pub enum Aov {
     Normal,
     /// The distance along the view from the eye, in all three channels, as the median over the pixel.
     Depth,
+    /// The radiance of the lights and the sky that the pixel shows, which a denoiser should keep. It
+    /// leaves out their faint reflections in glass.
+    Emission,
 }
 
 /// Images of one size.
 pub type Aovs = BTreeMap<Aov, Image>;
 
 impl Aov {
-    /// Every one.
+    /// Those that describe a surface: all but [`Emission`](Self::Emission).
     pub const ALL: [Self; 3] = [Self::Albedo, Self::Normal, Self::Depth];
+
+    pub(in crate::render) fn each() -> impl Iterator<Item = Self> {
+        Self::ALL.into_iter().chain([Self::Emission])
+    }
 
     /// Its channels in an OpenEXR file.
     pub(super) fn channels(self) -> &'static [&'static str] {
@@ -32,6 +40,7 @@ impl Aov {
             Self::Albedo => &["albedo.R", "albedo.G", "albedo.B"],
             Self::Normal => &["normal.X", "normal.Y", "normal.Z"],
             Self::Depth => &["Z"],
+            Self::Emission => &["emission.R", "emission.G", "emission.B"],
         }
     }
 }
@@ -57,7 +66,7 @@ impl Image {
         // First, because it checks the size.
         let image = Self::from_exr(bytes)?;
         let mut aovs = Aovs::new();
-        for aov in Aov::ALL {
+        for aov in Aov::each() {
             if let Some(pixels) = openexr::read_layer(bytes, aov.channels()).map_err(codec)? {
                 aovs.insert(aov, Self::new(image.size, pixels)?);
             }
