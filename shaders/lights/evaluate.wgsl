@@ -19,7 +19,7 @@ fn triqmc_detail_evaluate(receiver: TriqmcDetailReceiver, point: TriqmcLightPoin
         // The very walks that choose a sample, but along the given routes.
         var pdf_area = select(0.0, triqmc_detail_piece_pdf_area(piece, receiver, found.st), found.is_lit);
         if TRIQMC_DETAIL_INSTANCES {
-            let route = triqmc_detail_instance_route(instance);
+            let route = triqmc_detail_instance_route(point.instance);
             pdf_area *= triqmc_detail_descend(triqmc_detail_instance_tree(receiver), receiver, vec2(0.0), route).probability;
         }
         pdf_area *= triqmc_detail_descend(triqmc_detail_mesh_tree(instance, receiver), receiver, vec2(0.0), found.route).probability;

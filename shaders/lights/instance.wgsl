@@ -51,9 +51,10 @@ fn triqmc_detail_instance(index: u32) -> TriqmcDetailInstance {
     );
 }
 
-// The way to it in the instance tree.
-fn triqmc_detail_instance_route(instance: TriqmcDetailInstance) -> TriqmcDetailRoute {
-    return TriqmcDetailRoute(true, triqmc_light_entry(instance.address + 5u).w, triqmc_light_entry(instance.address + 6u).w);
+// The way to an instance in the instance tree.
+fn triqmc_detail_instance_route(index: u32) -> TriqmcDetailRoute {
+    let word = triqmc_light_entry(triqmc_light_entry(1u).x + index / 4u)[index % 4u];
+    return TriqmcDetailRoute(true, word % TRIQMC_DETAIL_MAX_CUT, word / TRIQMC_DETAIL_MAX_CUT);
 }
 
 // Turns an importance in its mesh's tree into one in the instance tree.

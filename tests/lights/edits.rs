@@ -154,6 +154,34 @@ fn replacing_lamps_one_by_one_changes_little_and_wears_nothing_down() {
 }
 
 #[test]
+fn moving_one_lamp_however_far_changes_little_and_adds_little_noise() {
+    const LAMPS: u32 = 20_000;
+    let (mut set, _, lamps) = hall(0..LAMPS, |_| [1.0; 3]);
+    let mut places = Vec::from_iter((0..LAMPS).map(in_hall));
+    // Across the hall, or every so often out of it, by up to 10,000 times its size, and later back.
+    for n in 0..400 {
+        let index = (if n % 40 == 30 { n - 30 } else { n }) as usize;
+        let outside = random_point(n) * 15.0 * 3_f32.powi(n as i32 / 40);
+        places[index] = if n % 20 == 0 { at(outside) } else { in_hall(LAMPS + n) };
+        set.set_instance(lamps[index], places[index], [1.0; 3]).unwrap();
+        let changed = set.commit().into_iter().flatten().count();
+        assert!(50 * changed < set.table().len(), "edit {n}: {changed}");
+    }
+    let up = [0.0, 0.0, 1.0];
+    for query in Query::default().points(256, 0) {
+        let sample = set.sample([0.0; 3], up, [query.u[0], query.u[1]]);
+        let again = set.evaluate([0.0; 3], up, sample.point());
+        assert!((again.pdf_area - sample.pdf_area).abs() <= 0.01 * sample.pdf_area);
+    }
+    let mut fresh = LightSet::new(LightOptions::default());
+    let bulb = fresh.add_mesh(bulb()).unwrap();
+    places.iter().for_each(|&place| _ = fresh.add_instance(bulb, place, [1.0; 3]).unwrap());
+    fresh.commit();
+    let [ours, fresh] = [set, fresh].map(|set| variance(&set, 15.0, 60, |_| 1.0));
+    assert!(ours < 1.3 * fresh, "{ours}, and {fresh} afresh");
+}
+
+#[test]
 fn lamps_that_stream_along_a_street_are_all_found() {
     let (mut set, mesh, _) = hall(0..0, |_| [1.0; 3]);
     let place = |n: usize| Vec3::new(n as f32, 0.0, 2.0);

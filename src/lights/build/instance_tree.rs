@@ -32,7 +32,7 @@ impl InstanceTree {
     /// The records that so many instances may take.
     pub fn records_for(instances: usize) -> usize {
         let capacity = instances.next_power_of_two();
-        capacity * INSTANCE_RECORDS + table::tree_records(capacity)
+        capacity * INSTANCE_RECORDS + table::tree_records(capacity) + capacity.div_ceil(4)
     }
 
     pub fn note_edit(&mut self, index: usize) {
@@ -58,31 +58,36 @@ impl InstanceTree {
             self.placed_powers.resize(self.capacity, 0.0);
         }
         let unit_before = self.tree.unit_power();
-        let edited = if has_room { self.apply_edits(&placement) } else { None };
-        if edited.is_none() {
+        let rerouted = if has_room { self.apply_edits(&placement) } else { None };
+        if rerouted.is_none() {
             self.rebuild(end, &placement, spatial_order);
         }
-        self.edited.clear();
 
         let base = self.block.start + self.capacity * INSTANCE_RECORDS;
         let root =
             self.tree.write(|index| index, |address, node| arena.write(base + address, node));
         let unit_power = self.tree.unit_power();
-        for index in
-            edited.filter(|_| unit_power == unit_before).unwrap_or_else(|| (0..end).collect())
-        {
+        if rerouted.is_none() || unit_power != unit_before {
+            self.edited = (0..end).collect();
+        }
+        for index in self.edited.drain(..) {
             let lit = placement(index).filter(|placement| placement.cluster.power > 0.0);
-            let records = lit
-                .zip(self.tree.route(index))
-                .map(|(lit, route)| lit.stored.records(route, unit_power));
+            let records = lit.map(|lit| lit.stored.records(unit_power));
             arena.write(base - (index + 1) * INSTANCE_RECORDS, &records.unwrap_or_default());
+        }
+        let routes = base + table::tree_records(self.capacity);
+        for index in rerouted.unwrap_or_else(|| (0..end).collect()) {
+            let mut words = arena.records()[routes + index / 4];
+            words[index % 4] = self.tree.route(index).map_or(0, table::route_word);
+            arena.write(routes + index / 4, &[words]);
         }
         // Power is summed over the three channels.
         let unit = ((unit_power / 3.0) as f32).clamp(f32::MIN_POSITIVE, f32::MAX);
-        arena.write(0, &[[base as u32, root, end as u32, unit.to_bits()]]);
+        arena
+            .write(0, &[[base as u32, root, end as u32, unit.to_bits()], [routes as u32, 0, 0, 0]]);
     }
 
-    /// Returns the instances whose records may have changed, or `None` if the tree is better built
+    /// Returns the instances whose routes may have changed, or `None` if the tree is better built
     /// anew.
     fn apply_edits<'a>(
         &mut self,
@@ -91,7 +96,7 @@ impl InstanceTree {
         self.edited.sort_unstable();
         self.edited.dedup();
         let light = |index| placement(index)?.light(index);
-        let (mut removed, mut inserted) = (Vec::new(), Vec::new());
+        let (mut removed, mut inserted, mut strayed) = (Vec::new(), Vec::new(), Vec::new());
         for &index in &self.edited {
             let (leaf, is_placed) = (light(index).map(|(_, leaf)| leaf), self.tree.contains(index));
             let suits = |power: f64| {
@@ -107,14 +112,26 @@ impl InstanceTree {
                 self.placed_powers[index] = leaf.lit_power;
             }
         }
-        let mut changed = self.edited.clone();
-        match removed.len() + inserted.len() {
-            0 => {}
-            edits if edits * EDIT_COST > self.tree.len() => return None,
-            _ => changed.append(&mut self.tree.edit(&removed, &inserted, REFIT_LEVELS, light)?),
+        let is_cheap = |edits: usize| edits * EDIT_COST <= self.tree.len();
+        if !is_cheap(removed.len() + inserted.len()) {
+            return None;
         }
+        // A few lamps that stray get new places. Many wear the tree down, until it is built anew.
+        let are_few = is_cheap(2 * self.edited.len());
+        if are_few {
+            self.tree.refit(REFIT_LEVELS);
+            for &index in &self.edited {
+                if removed.binary_search(&index).is_err() && self.tree.has_strayed(index) {
+                    strayed.push(index);
+                    self.placed_powers[index] = light(index)?.1.lit_power;
+                }
+            }
+        }
+        removed.extend(&strayed);
+        inserted.extend(&strayed);
+        let rerouted = self.tree.edit(&removed, &inserted, REFIT_LEVELS, light)?;
         self.tree.refit(REFIT_LEVELS);
-        (!self.tree.has_decayed(MOST_DRIFT)).then_some(changed)
+        (are_few || !self.tree.has_decayed(MOST_DRIFT)).then_some(rerouted)
     }
 
     fn rebuild<'a>(

@@ -3,7 +3,7 @@
 //! The table is an array of 16-byte *records*, and an *address* is an index into it. Record 0 has
 //! the address of the instance tree, the link to its root, the number of instances, and the
 //! irradiance for which an importance of 1 stands. The instances come just before that tree, last
-//! first.
+//! first. Their routes come after it, four to a record, and record 1 has that address.
 //!
 //! Each mesh is one block, whose addresses count from its start, its *base*:
 //!
@@ -25,7 +25,7 @@ mod piece;
 mod triangle;
 
 pub(super) use crate::store::{Arena, Record, floats_and_word};
-pub(super) use instance::{INSTANCE_RECORDS, Instance};
+pub(super) use instance::{INSTANCE_RECORDS, Instance, route_word};
 pub(super) use node::*;
 pub(super) use piece::{OWNER_IS_CELL, OWNER_IS_PATCH, PIECE_RECORDS, Piece, Surface};
 pub(super) use triangle::*;

@@ -56,7 +56,7 @@ impl Twin<'_> {
 
         let probability =
             |tree, route| self.descend(&tree, receiver, Vec2::ZERO, Some(route)).probability;
-        let outer = probability(self.instance_tree(receiver), self.instance_route(&instance));
+        let outer = probability(self.instance_tree(receiver), self.instance_route(point.instance));
         let inner = probability(self.mesh_tree(&instance, receiver), found.route);
         let density = self.piece_pdf_area(&piece, receiver, found.st);
         let pdf_area = if found.is_lit { outer * inner * density } else { 0.0 };

@@ -5,7 +5,7 @@ use glam::{Mat3, Vec3, Vec4Swizzles};
 use super::Twin;
 use super::table::Piece;
 use super::tree::Route;
-use crate::lights::table::INSTANCE_RECORDS;
+use crate::lights::table::{INSTANCE_RECORDS, MAX_CUT};
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Instance {
@@ -39,9 +39,9 @@ impl Twin<'_> {
         })
     }
 
-    pub(super) fn instance_route(self, instance: &Instance) -> Route {
-        let [cut_index, bit_trail] = [5, 6].map(|k| self.record(instance.address + k)[3]);
-        Route { cut_index, bit_trail }
+    pub(super) fn instance_route(self, index: u32) -> Route {
+        let word = self.record(self.record(1)[0] + index / 4)[index as usize % 4];
+        Route { cut_index: word % MAX_CUT as u32, bit_trail: word / MAX_CUT as u32 }
     }
 
     pub(super) fn to_mesh(self, instance: &Instance, position: Vec3) -> Vec3 {

@@ -9,10 +9,28 @@ use super::{Kind, Leaf, Light, MAX_DEPTH, Node, ROOT, Split, Tree};
 
 /// The most leaves of a small subtree.
 const SMALL: u32 = 16;
+/// Of the square of a subtree's diagonal, by a new leaf in it. One lamp outside a hall would otherwise
+/// blur the importance of half of those inside.
+const MOST_GROWTH: f64 = 1.25;
+/// A leaf has strayed when the sphere around it and its neighbours has grown or shrunk by this factor.
+const STRAYED: f32 = 1.5;
 
 impl Tree {
     pub fn contains(&self, leaf: usize) -> bool {
         self.leaf_node(leaf).is_some()
+    }
+
+    /// Whether a leaf no longer belongs with its neighbours, as of the last refit. Those are the
+    /// leaves of the small subtree that it is in, or at least those under its parent.
+    pub fn has_strayed(&self, leaf: usize) -> bool {
+        let ancestors =
+            self.leaf_node(leaf).into_iter().flat_map(|node| self.lineage(node).skip(1));
+        let ancestors = ancestors.map(|node| &self.nodes[node]).enumerate();
+        let around = ancestors.take_while(|(step, node)| *step == 0 || node.leaves <= SMALL).last();
+        around.is_some_and(|(_, node)| {
+            let (size, built) = (node.all.sphere.radius, node.built_size.unwrap_or_default());
+            size > STRAYED * built || built > STRAYED * size
+        })
     }
 
     /// Removes some leaves and then inserts others. `light` describes any leaf that is in the tree
@@ -81,9 +99,9 @@ impl Tree {
         };
         let mut node = ROOT;
         while let Some(children) = self.children(node) {
-            // It becomes the sibling of a subtree that it outshines, or that it is far outside.
+            // It becomes the sibling of a subtree that it outshines, or that it would widen much.
             let here = &self.nodes[node].all;
-            if all.lit_power > here.lit_power || size_with(here) > 4.0 * size(here) {
+            if all.lit_power > here.lit_power || size_with(here) > MOST_GROWTH * size(here) {
                 break;
             }
             let [first, second] = children.map(|child| added_cost(&self.nodes[child].all));

@@ -15,8 +15,8 @@ pub(super) use split::Light;
 use crate::lights::table::{self, MAX_CUT};
 use refit::Drift;
 
-/// A leaf's bit trail must fit in a u32.
-const MAX_DEPTH: u32 = 32;
+/// A leaf's route must fit in a u32.
+const MAX_DEPTH: u32 = u32::BITS - MAX_CUT.ilog2();
 const ROOT: usize = 0;
 
 #[derive(Clone, Debug, Default)]
