@@ -46,12 +46,18 @@ fn triqmc_detail_glossy(position: vec3<f32>, normal: vec3<f32>, gloss: TriqmcGlo
     return TriqmcDetailReceiver(position, normal, lobe);
 }
 
-// What stands for the receiver's `cosine` when it is glossy: π times the BSDF times the cosine, in
-// the mean over a cluster at `offset` whose angular radius is `size`.
+struct TriqmcDetailReception {
+    // The receiver's cosine, or for a glossy one π times the BSDF times the cosine.
+    weight: f32,
+    // The square of the angle over which that weight changes by about its own size.
+    scale_squared: f32,
+}
+
+// The mean over a cluster at `offset` whose angular radius is `size`, and whose mean cosine is `cosine`.
 //
 // The cluster blurs the half vector, which is much the same as a rougher surface (Tokuyoshi and
 // others, 2024). At grazing angles it blurs it more across the plane of incidence than along it.
-fn triqmc_detail_lobe_weight(receiver: TriqmcDetailReceiver, offset: vec3<f32>, size: f32, cosine: f32) -> f32 {
+fn triqmc_detail_lobe_reception(receiver: TriqmcDetailReceiver, offset: vec3<f32>, size: f32, cosine: f32) -> TriqmcDetailReception {
     let lobe = receiver.lobe;
     let sum = lobe.view + offset * inverseSqrt(dot(offset, offset) + 1e-36);
     let half_vector = sum * mat3x3(lobe.across, lobe.along, receiver.normal);
@@ -63,10 +69,12 @@ fn triqmc_detail_lobe_weight(receiver: TriqmcDetailReceiver, offset: vec3<f32>, 
     let product = alphas_squared.x * alphas_squared.y;
     let spread = dot(squares, vec3(alphas_squared.yx, product)) + (blur + 1e-6) * product;
     let peak = product * length_squared / spread;
-    // Smith's masking and shadowing, in Hammon's approximation.
-    let masking = 2.0 * mix(2.0 * cosine * lobe.cosine, cosine + lobe.cosine, sqrt(lobe.alpha_squared));
-    let specular = peak * peak * inverseSqrt(product) / masking;
-    return cosine * mix(1.0, specular, lobe.share);
+    // Smith's masking and shadowing, in Hammon's approximation. It is linear in the cosine.
+    let alpha = sqrt(lobe.alpha_squared);
+    let masking = cosine * mix(4.0 * lobe.cosine, 2.0, alpha) + 2.0 * alpha * lobe.cosine;
+    let specular = peak * peak * inverseSqrt(product * masking * masking);
+    let scale_squared = 4.0 * (squares.x + squares.y + lobe.alpha_squared * length_squared);
+    return TriqmcDetailReception(cosine * mix(1.0, specular, lobe.share), scale_squared);
 }
 
 fn triqmc_detail_mirror(lobe: TriqmcDetailLobe) -> vec3<f32> {

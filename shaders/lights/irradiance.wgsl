@@ -41,7 +41,7 @@ fn triqmc_detail_pass(given: TriqmcDetailBranch, passed: TriqmcDetailCluster, li
 // and then pairs of children.
 fn triqmc_detail_follow(tree: TriqmcDetailTree, receiver: TriqmcDetailReceiver) -> TriqmcDetailBranch {
     var branch: TriqmcDetailBranch;
-    var first = tree.base + TRIQMC_DETAIL_CUT_ADDRESS;
+    var first = triqmc_detail_cut_address(tree.base, 0u);
     var count = select(1u, tree.root >> TRIQMC_DETAIL_LINK_BITS, triqmc_detail_is_cut(tree.root));
     if count == 0u {
         return branch;
@@ -51,7 +51,7 @@ fn triqmc_detail_follow(tree: TriqmcDetailTree, receiver: TriqmcDetailReceiver) 
     var leading = vec2(0.0, -1.0);
     loop {
         var cluster = triqmc_detail_cluster(first + 2u * index);
-        var light = triqmc_detail_light_from(cluster, tree, receiver);
+        var light = triqmc_detail_light_from(cluster, tree, receiver).light;
         let potential = triqmc_detail_potential(cluster, tree, receiver, light);
         if potential > leading.y {
             let overtaken = branch.leaf;
@@ -115,7 +115,7 @@ fn triqmc_lights_irradiance(position: vec3<f32>, normal: vec3<f32>) -> f32 {
     var of_mesh = inner.rest + inner.alongside.x;
     if inner.leaf.power > 0.0 {
         // It keeps the estimate positive where the samples miss. Found first, it frees the cluster's registers.
-        let at_least = 0.25 * triqmc_detail_light_from(inner.leaf, tree, receiver);
+        let at_least = 0.25 * triqmc_detail_light_from(inner.leaf, tree, receiver).light;
         let local = triqmc_detail_piece(instance.base + (inner.leaf.link >> TRIQMC_DETAIL_LINK_BITS));
         // By power, because that has the texture in it, which the piece's radiance has not.
         let area = max(0.5 * local.span * (local.widths.x + local.widths.y), 1e-37);

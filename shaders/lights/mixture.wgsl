@@ -20,7 +20,7 @@ fn triqmc_detail_mixture(piece: TriqmcDetailPiece, receiver: TriqmcDetailReceive
     let width = max(piece.widths.x, piece.widths.y);
     let size_squared = min(0.25 * (dot(piece.side, piece.side) + width * width) / (dot(offset, offset) + 1e-36), 1.0);
     // The lobe's part of what the receiver reflects from this piece. The middle says little of one that looks large.
-    let weight = triqmc_detail_lobe_weight(receiver, offset, sqrt(size_squared), 1.0);
+    let weight = triqmc_detail_lobe_reception(receiver, offset, sqrt(size_squared), 1.0).weight;
     let specular = max(1.0 - (1.0 - lobe.share) / (weight + 1e-30), lobe.share * size_squared);
     // The lobe's space has a second, false lobe straight behind the first. That misses any plane which the first meets.
     let mirror = triqmc_detail_mirror(lobe);

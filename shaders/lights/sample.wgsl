@@ -47,7 +47,7 @@ fn triqmc_detail_light_sample(
 }
 
 fn triqmc_detail_sample_lights(receiver: TriqmcDetailReceiver, u: vec2<f32>) -> TriqmcLightSample {
-    var outer = TriqmcDetailChoice(0u, 1.0, u);
+    var outer = TriqmcDetailChoice(0u, 1.0, u, 0u);
     if TRIQMC_DETAIL_INSTANCES {
         outer = triqmc_detail_descend(triqmc_detail_instance_tree(receiver), receiver, u, TriqmcDetailRoute());
     }

@@ -12,6 +12,8 @@ const TRIQMC_DETAIL_FOLLOW_GLOSS = true;
 const TRIQMC_DETAIL_INSTANCES = true;
 // Off: no triangle is cut into cells along an emission map.
 const TRIQMC_DETAIL_CELLS = true;
+// Off: no triangle emits from its back.
+const TRIQMC_DETAIL_BACKS = true;
 // Off: a sample on a merged patch does not say which triangle it is on.
 const TRIQMC_DETAIL_NAMES_PATCHES = true;
 // Off: each root cut is one node.

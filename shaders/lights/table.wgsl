@@ -12,8 +12,9 @@ struct TriqmcDetailCluster {
     normal: vec3<f32>,
     // The largest distance of a normal from that mean.
     spread: f32,
-    // The largest distance of the centre from a light's plane: zero for a flat cluster.
-    thickness: f32,
+    // How far the centre is in front of any side that emits, at most. It is zero for a flat cluster,
+    // and negative for a convex one.
+    concavity: f32,
     power: f32,
     emits_both_sides: bool,
     // The distance, in radii, beyond which all backs that emit are hidden inside closed lamps.
@@ -62,33 +63,43 @@ const TRIQMC_DETAIL_CUT_ADDRESS = 4u;
 // Of a point on a light, and of a ray test against it, relative to its coordinates.
 const TRIQMC_DETAIL_ROUNDING = 32.0 / 8388608.0;
 
-// Shares that are stored as their square roots, in the low bits of `words`, where `most` is 1.
-fn triqmc_detail_shares(words: vec3<u32>, most: u32) -> vec3<f32> {
-    let roots = vec3<f32>(vec3<i32>(words & vec3(most))) * (1.0 / f32(most));
-    return roots * roots;
-}
-
 // `src/lights/table/node.rs` describes the bits.
-fn triqmc_detail_cluster(address: u32) -> TriqmcDetailCluster {
-    let first = triqmc_light_entry(address);
-    let second = triqmc_light_entry(address + 1u);
+fn triqmc_detail_unpack_cluster(first: vec4<u32>, second: vec4<u32>) -> TriqmcDetailCluster {
     let radius = bitcast<f32>(first.w & 0xffff0000u);
-    let core = radius * triqmc_detail_shares(vec3(second.z) >> vec3(0u, 6u, 12u), 63u);
-    let exponent = (second.z >> 18u) & 63u;
-    let outside = select(0.0, bitcast<f32>((exponent + 64u) << 23u), exponent != 0u);
-    let normal = vec3(unpack2x16snorm(second.x), unpack2x16snorm(second.y).x);
-    let shares = triqmc_detail_shares(vec3(first.w >> 8u, first.w, 0u), 255u);
+    let roots = vec3<f32>(vec3<i32>((vec3(second.z) >> vec3(0u, 6u, 12u)) & vec3(63u)));
+    let core = roots * roots * (radius * (1.0 / (63.0 * 63.0)));
+    let outside = bitcast<f32>((second.z << 5u) & 0x1f800000u) * 0x1p64f;
+    // Not by `unpack2x16snorm`, which also divides and clamps.
+    let halves = bitcast<vec3<i32>>(vec3(second.x << 16u, second.x & 0xffff0000u, second.y << 16u));
+    let normal = vec3<f32>(halves) * (1.0 / (32767.0 * 65536.0));
+    let spread_root = f32(i32(second.z >> 24u));
+    let concavity_root = f32(bitcast<i32>(first.w << 24u) >> 24u);
+    let concavity = concavity_root * abs(concavity_root) * (radius * (1.0 / (127.0 * 127.0)));
     let power = bitcast<f32>(second.y & 0xffff0000u);
-    let back_range = bitcast<f32>(bitcast<u32>(1.0f) + ((second.z >> 24u) << 20u));
+    let back_range = bitcast<f32>(bitcast<u32>(1.0f) + ((first.w & 0xff00u) << 12u));
     return TriqmcDetailCluster(
-        bitcast<vec3<f32>>(first.xyz), radius, core, outside, normal, 2.0 * shares.x, radius * shares.y, abs(power),
-        power < 0.0, back_range, second.w,
+        bitcast<vec3<f32>>(first.xyz), radius, core, outside, normal, spread_root * spread_root * (2.0 / (255.0 * 255.0)),
+        concavity, abs(power), TRIQMC_DETAIL_BACKS && power < 0.0, back_range, second.w,
     );
 }
 
-// A node of the root cut of the tree at `base`.
-fn triqmc_detail_cut_cluster(base: u32, index: u32) -> TriqmcDetailCluster {
-    return triqmc_detail_cluster(base + TRIQMC_DETAIL_CUT_ADDRESS + 2u * index);
+fn triqmc_detail_cluster(address: u32) -> TriqmcDetailCluster {
+    return triqmc_detail_unpack_cluster(triqmc_light_entry(address), triqmc_light_entry(address + 1u));
+}
+
+// Only its centre, radius, concavity and back range, which take one read.
+fn triqmc_detail_cluster_sphere(address: u32) -> TriqmcDetailCluster {
+    return triqmc_detail_unpack_cluster(triqmc_light_entry(address), vec4(0u));
+}
+
+// Only its normal, spread, power, sides and link, which take the other.
+fn triqmc_detail_cluster_emission(address: u32) -> TriqmcDetailCluster {
+    return triqmc_detail_unpack_cluster(vec4(0u), triqmc_light_entry(address + 1u));
+}
+
+// Of a node of the root cut of the tree at `base`.
+fn triqmc_detail_cut_address(base: u32, index: u32) -> u32 {
+    return base + TRIQMC_DETAIL_CUT_ADDRESS + 2u * index;
 }
 
 // Fills in what follows from a piece's side and direction.

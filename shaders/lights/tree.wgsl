@@ -20,6 +20,8 @@ struct TriqmcDetailChoice {
     probability: f32,
     // The sample, rescaled to fill the square again.
     u: vec2<f32>,
+    // The address of the chosen node if its cluster is far, and else zero.
+    far_node: u32,
 }
 
 fn triqmc_detail_rescale(coordinate: f32, start: f32, share: f32) -> f32 {
@@ -35,23 +37,25 @@ fn triqmc_detail_choose_in_cut(
     tree: TriqmcDetailTree, receiver: TriqmcDetailReceiver, u: vec2<f32>, route: TriqmcDetailRoute,
 ) -> TriqmcDetailChoice {
     if !triqmc_detail_is_cut(tree.root) {
-        return TriqmcDetailChoice(tree.root, 1.0, u);
+        return TriqmcDetailChoice(tree.root, 1.0, u, 0u);
     }
     let count = tree.root >> TRIQMC_DETAIL_LINK_BITS;
     if count == 0u {
-        return TriqmcDetailChoice(0u, 0.0, u);
+        return TriqmcDetailChoice(0u, 0.0, u, 0u);
     }
     // The running sums, last first. Shifting them keeps them in registers, where indexing would not.
     var later = vec4(0.0);
     var earlier = vec4(0.0);
-    // A bit for each node that may reach the receiver, last lowest.
+    // A bit for each node that may reach the receiver, and one for each that is far, last lowest.
     var reaching = 0u;
+    var far = 0u;
     var index = 0u;
     loop {
-        let importance = triqmc_detail_importance(triqmc_detail_cut_cluster(tree.base, index), tree, receiver);
+        let importance = triqmc_detail_importance(triqmc_detail_cluster(triqmc_detail_cut_address(tree.base, index)), tree, receiver);
         earlier = vec4(later.w, earlier.xyz);
-        later = vec4(later.x + triqmc_detail_tempered(importance), later.xyz);
-        reaching = 2u * reaching + u32(importance > 0.0);
+        later = vec4(later.x + triqmc_detail_tempered(importance.light), later.xyz);
+        reaching = 2u * reaching + u32(importance.light > 0.0);
+        far = 2u * far + u32(importance.is_far);
         index++;
         if index >= count {
             break;
@@ -72,7 +76,9 @@ fn triqmc_detail_choose_in_cut(
     }
     let share = range.y - range.x;
     let rest = vec2(triqmc_detail_rescale(chosen_sum, range.x, share), u.y);
-    return TriqmcDetailChoice(triqmc_detail_cut_cluster(tree.base, chosen).link, share / max(total, 1e-37), rest);
+    let node = triqmc_detail_cut_address(tree.base, chosen);
+    let is_far = ((far >> (count - 1u - chosen)) & 1u) != 0u;
+    return TriqmcDetailChoice(triqmc_detail_cluster_emission(node).link, share / max(total, 1e-37), rest, select(0u, node, is_far));
 }
 
 fn triqmc_detail_is_interior(link: u32) -> bool {
@@ -95,7 +101,7 @@ fn triqmc_detail_choose_child(
     let rescaled = triqmc_detail_rescale(chosen_sum, select(0.0, weights.x, takes_second), weight);
     return TriqmcDetailChoice(
         select(links.x, links.y, takes_second), choice.probability * (weight / max(total, 1e-37)),
-        select(vec2(rescaled, choice.u.y), vec2(choice.u.x, rescaled), splits_y),
+        select(vec2(rescaled, choice.u.y), vec2(choice.u.x, rescaled), splits_y), 0u,
     );
 }
 
@@ -105,36 +111,36 @@ fn triqmc_detail_descend(
 ) -> TriqmcDetailChoice {
     var choice = triqmc_detail_choose_in_cut(tree, receiver, u, route);
     var ahead = route;
-    if triqmc_detail_is_interior(choice.link) {
+    if triqmc_detail_is_interior(choice.link) & (choice.far_node == 0u) {
         loop {
             let children = tree.base + (choice.link >> TRIQMC_DETAIL_LINK_BITS);
             let first = triqmc_detail_cluster(children);
             let second = triqmc_detail_cluster(children + 2u);
-            var weights = vec2(
-                triqmc_detail_importance(first, tree, receiver),
-                triqmc_detail_importance(second, tree, receiver),
-            );
+            let from_first = triqmc_detail_importance(first, tree, receiver);
+            let from_second = triqmc_detail_importance(second, tree, receiver);
+            var weights = vec2(from_first.light, from_second.light);
             if (choice.link & TRIQMC_DETAIL_LINK_SEPARATES) != 0u {
                 weights = vec2(triqmc_detail_tempered(weights.x), triqmc_detail_tempered(weights.y));
             }
             choice = triqmc_detail_choose_child(receiver, choice, vec2(first.link, second.link), weights, ahead);
-            ahead.bit_trail >>= 1u;
-            let is_even = select(
-                triqmc_detail_is_even(second, tree, receiver), triqmc_detail_is_even(first, tree, receiver),
-                choice.link == first.link,
+            choice.far_node = select(
+                select(0u, children + 2u, from_second.is_far), select(0u, children, from_first.is_far), choice.link == first.link,
             );
-            if !triqmc_detail_is_interior(choice.link) | (tree.has_cells & is_even) {
+            ahead.bit_trail >>= 1u;
+            if !triqmc_detail_is_interior(choice.link) | (choice.far_node != 0u) {
                 break;
             }
         }
     }
-    // Within an even cluster only the powers differ. That is most of the deep tree of an emission map.
-    if tree.has_cells && triqmc_detail_is_interior(choice.link) {
+    // The far walk. Most levels of a fine mesh are walked here, with half the reads and a fraction of the arithmetic.
+    if triqmc_detail_is_interior(choice.link) {
+        let outlook = triqmc_detail_outlook(triqmc_detail_cluster_sphere(choice.far_node), tree);
         loop {
             let children = tree.base + (choice.link >> TRIQMC_DETAIL_LINK_BITS);
-            let first = triqmc_detail_cluster(children);
-            let second = triqmc_detail_cluster(children + 2u);
-            choice = triqmc_detail_choose_child(receiver, choice, vec2(first.link, second.link), vec2(first.power, second.power), ahead);
+            let first = triqmc_detail_cluster_emission(children);
+            let second = triqmc_detail_cluster_emission(children + 2u);
+            let weights = vec2(triqmc_detail_far_importance(first, outlook), triqmc_detail_far_importance(second, outlook));
+            choice = triqmc_detail_choose_child(receiver, choice, vec2(first.link, second.link), weights, ahead);
             ahead.bit_trail >>= 1u;
             if !triqmc_detail_is_interior(choice.link) {
                 break;

@@ -93,7 +93,7 @@ impl LightSet {
     pub fn new(options: LightOptions) -> Self {
         let mut arena = Arena::default();
         // A header of zeros stands for no lights.
-        arena.allocate(1);
+        arena.allocate(2);
         let (meshes, instances) = (Slots::new(), Slots::new());
         Self {
             options,
@@ -250,7 +250,7 @@ impl LightSet {
     /// differ from the last commit's, in order. Where the table has grown, they cover the growth.
     ///
     /// Its work goes with what was edited. The tree over the instances is built anew only when many
-    /// were added or removed, or have strayed far from their neighbours.
+    /// were added or removed, or many were moved and have strayed far from their neighbours.
     pub fn commit(&mut self) -> Vec<Range<usize>> {
         self.retired.drain(..).for_each(|block| self.arena.release(block));
         let placement = |index| self.instances.at(index).map(|instance| &instance.placement);
@@ -284,6 +284,7 @@ impl LightSet {
         Contents {
             instances: !only.is_some_and(|only| only.placement.stored.is_plain()),
             cells: any(|mesh| mesh.has_cells),
+            backs: any(|mesh| mesh.cluster.back_distance > 0.0),
             names_patches: true,
             root_cuts: only.is_none() || any(|mesh| mesh.has_root_cut),
             interior_nodes: has_several || any(|mesh| mesh.has_interior_nodes),

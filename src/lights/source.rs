@@ -26,6 +26,7 @@ const SAMPLING: &str = concat!(
 pub(crate) struct Contents {
     pub instances: bool,
     pub cells: bool,
+    pub backs: bool,
     pub names_patches: bool,
     pub root_cuts: bool,
     pub interior_nodes: bool,
@@ -35,6 +36,7 @@ impl Contents {
     pub const ANY: Self = Self {
         instances: true,
         cells: true,
+        backs: true,
         names_patches: true,
         root_cuts: true,
         interior_nodes: true,
@@ -49,6 +51,7 @@ pub(crate) fn wgsl(options: LightOptions, contents: Contents) -> String {
         ("FOLLOW_GLOSS", options.follow_gloss),
         ("INSTANCES", contents.instances),
         ("CELLS", contents.cells),
+        ("BACKS", contents.backs),
         ("NAMES_PATCHES", contents.names_patches),
         ("ROOT_CUTS", contents.root_cuts),
         ("INTERIOR_NODES", contents.interior_nodes),

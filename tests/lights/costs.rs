@@ -45,9 +45,10 @@ fn each_call_keeps_to_its_reads() {
         [EmissionMap::new([256; 2], |x, y| [f32::from((x * x + y * y).isqrt() % 40 < 3); 3])];
     let cases = [
         ("one quad", reads(meshes::panel(1), 1, &[]), 18.0),
-        ("400 lamps", reads(shapes::bulb(), 400, &[]), 70.0),
-        ("10,000 lamps", reads(shapes::bulb(), 10_000, &[]), 90.0),
-        ("a map", reads(meshes::textured(meshes::panel(1), Vec3::truncate), 1, &rings), 72.0),
+        ("400 lamps", reads(shapes::bulb(), 400, &[]), 63.0),
+        ("10,000 lamps", reads(shapes::bulb(), 10_000, &[]), 80.0),
+        ("a fine tube", reads(shapes::tube(500, 1.0), 1, &[]), 56.0),
+        ("a map", reads(meshes::textured(meshes::panel(1), Vec3::truncate), 1, &rings), 49.0),
     ];
     println!("sample, evaluate, irradiance, surface, map point: {cases:.0?}");
     for (name, [sample, _, _, surface, map_point], most) in cases {

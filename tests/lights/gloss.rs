@@ -1,10 +1,12 @@
 //! Sampling with the receiver's specular lobe in mind.
 
 use glam::{Affine3A, Quat, Vec3};
+use triqmc::lights::{LightOptions, LightSet};
 
 use crate::chi_square;
-use crate::host::{Answer, Host, Query};
+use crate::host::{Answer, Host, Query, columns};
 use crate::meshes::{self, Mesh, random_point};
+use crate::shapes::bulb;
 use crate::truth::{exact_irradiance, mean};
 
 /// On a floor at z = -1, seen at this angle from its normal, with the mirror direction towards +x.
@@ -110,4 +112,30 @@ fn anywhere_on_a_large_lamp_both_the_highlight_and_the_matte_light_are_calm() {
             assert!(worst < 4.0, "{case:?}: {specular} and {matte}");
         }
     }
+}
+
+/// Upright posts are a hard case: the mesh's tree groups them as if they were four times as tall.
+#[test]
+fn a_squashed_instance_follows_a_lobe_half_as_well_as_a_squashed_mesh_does() {
+    let post = |n| {
+        let place = random_point(n) * Vec3::new(5.0, 5.0, 1.0) + 4.0 * Vec3::Z;
+        Affine3A::from_translation(place) * Affine3A::from_scale(Vec3::new(0.5, 0.5, 7.5))
+    };
+    let posts = Mesh::from_iter((0..200).flat_map(|n| meshes::transformed(bulb(), post(n))));
+    let squash = Affine3A::from_scale(Vec3::new(1.0, 1.0, 0.25));
+    let ways = [(posts.clone(), squash), (meshes::transformed(posts, squash), Affine3A::IDENTITY)];
+    let [instanced, baked] = ways.map(|(mesh, transform)| {
+        let mut set = LightSet::new(LightOptions::default());
+        let mesh = set.add_mesh(mesh).unwrap();
+        set.add_instance(mesh, columns(transform), [1.0; 3]).unwrap();
+        set.commit();
+        let variance = |n: u32| {
+            let position = (3.0 * random_point(500 + n)).with_z(-1.0);
+            let receiver = Query { position, ..glossy(n as f32, 0.15, 1.0) };
+            let values = receiver.points(2048, n).map(|q| reflected(&receiver, &q.sample(&set)));
+            relative_variance(&Vec::from_iter(values))
+        };
+        mean(&Vec::from_iter((0..48).map(variance)))
+    });
+    assert!(instanced < 2.2 * baked, "{instanced}, and {baked} with the scale in the vertices");
 }

@@ -47,13 +47,15 @@ impl Cluster {
             }
         }
         (all.centre, all.normal) = (first.centre + offset, first.normal + turn);
+        all.concavity = f32::NEG_INFINITY;
         for part in parts.filter(|part| part.power > 0.0) {
             let offset = all.centre - part.centre;
             let distance = offset.length();
-            let height = part.normal.dot(offset).abs() + part.spread * distance;
+            let height = part.normal.dot(offset);
+            let height = if part.back_distance > 0.0 { height.abs() } else { height };
             all.radius = larger(all.radius, distance + part.radius);
             all.spread = larger(all.spread, part.normal.distance(all.normal) + part.spread);
-            all.thickness = larger(all.thickness, height + part.thickness);
+            all.concavity = larger(all.concavity, height + part.spread * distance + part.concavity);
             all.back_distance = larger(all.back_distance, part.back_distance);
         }
         all.spread = all.spread.min(1.0 + all.normal.length());

@@ -97,7 +97,7 @@ impl Placement {
         cluster.centre = (matrix * mesh.cluster.centre.as_dvec3() + translation).as_vec3a();
         cluster.core = place(mesh.cluster.core);
         cluster.radius += rounding as f32;
-        cluster.thickness += rounding as f32;
+        cluster.concavity += rounding as f32;
         let total = mesh.mean_radiance.element_sum().max(f64::MIN_POSITIVE);
         let passed = mesh.mean_radiance.dot(tint.as_dvec3()) / total;
         let (lit_tint, lit_share) = if passed > 0.0 { (tint, passed) } else { (Vec3::ONE, 1.0) };
@@ -188,7 +188,7 @@ impl Linear {
             power: own.power * growth,
             radius: own.radius * scale as f32,
             spread: (spread / growth).min(1.0 + normal.length() / growth) as f32,
-            thickness: own.thickness * (self.volume / growth) as f32,
+            concavity: own.concavity * (self.volume / growth) as f32,
             back_distance: own.back_distance * scale as f32,
             ..own
         };

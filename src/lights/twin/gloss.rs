@@ -58,8 +58,14 @@ impl Twin<'_> {
     }
 }
 
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Reception {
+    pub weight: f32,
+    pub scale_squared: f32,
+}
+
 impl Lobe {
-    pub fn weight(&self, normal: Vec3, offset: Vec3, size: f32, cosine: f32) -> f32 {
+    pub fn reception(&self, normal: Vec3, offset: Vec3, size: f32, cosine: f32) -> Reception {
         let sum = self.view + offset * inverse_sqrt(offset.length_squared() + 1e-36);
         let half_vector = Vec3::new(sum.dot(self.across), sum.dot(self.along), sum.dot(normal));
         let (squares, blur) = (half_vector * half_vector, 0.5 * size * size);
@@ -69,8 +75,10 @@ impl Lobe {
         let spread = squares.dot(Vec3::new(y, x, x * y)) + (blur + 1e-6) * (x * y);
         let peak = x * y * length_squared / spread;
         let alpha = self.alpha_squared.sqrt();
-        let masking = 2.0 * mix(2.0 * cosine * self.cosine, cosine + self.cosine, alpha);
-        cosine * mix(1.0, peak * peak * inverse_sqrt(x * y) / masking, self.share)
+        let masking = cosine * mix(4.0 * self.cosine, 2.0, alpha) + 2.0 * alpha * self.cosine;
+        let specular = peak * peak * inverse_sqrt(x * y * masking * masking);
+        let scale_squared = 4.0 * (squares.x + squares.y + self.alpha_squared * length_squared);
+        Reception { weight: cosine * mix(1.0, specular, self.share), scale_squared }
     }
 
     pub fn mirror(&self) -> Vec3 {

@@ -2,19 +2,20 @@
 
 use glam::{Mat3, Vec3};
 
-use super::gloss::Receiver;
+use super::gloss::{Receiver, Reception};
 use super::instance::Instance;
 use super::table::Cluster;
-use super::{Twin, inverse_sqrt, mix};
+use super::{Twin, inverse_sqrt, mix, saturate};
 
 const HIDDEN_WEIGHT: f32 = 1.0 / 128.0;
-const EVEN_SHARE: f32 = 0.25;
+const FAR_SIZE: f32 = 0.1;
+const FAR_SIZE_OF_CELLS: f32 = 0.25;
 
 /// One tree as a receiver sees it.
 pub(super) struct Tree {
     pub base: u32,
     pub root: u32,
-    pub has_cells: bool,
+    has_cells: bool,
     position: Vec3,
     up: Vec3,
     /// `to_world` and `origin`, where the shader has `is_mapped`.
@@ -54,46 +55,107 @@ impl Twin<'_> {
 }
 
 fn mean_cosine(mean: f32, width: f32) -> f32 {
-    let overlap = (mean + width).max(0.0).min(2.0 * width);
-    overlap * overlap / (4.0 * width) + (mean - width).max(0.0)
+    let positive = saturate(0.5 + 0.5 * (mean / width));
+    mean.max(width * positive * positive)
 }
 
-fn light_from(cluster: &Cluster, tree: &Tree, receiver: &Receiver) -> f32 {
-    let to_centre = cluster.centre - tree.position;
-    let blur = 0.5 * cluster.radius * cluster.radius;
-    let nearness = inverse_sqrt(to_centre.length_squared() + blur);
-    let facing = -cluster.normal.dot(to_centre) * nearness;
-    let mut emitted = mean_cosine(facing, cluster.spread + cluster.thickness * nearness);
-    if cluster.emits_both_sides {
+/// The receiver as a cluster's lights see it.
+pub(super) struct Outlook {
+    nearness: f32,
+    direction: Vec3,
+    parallax: f32,
+    back_weight: f32,
+}
+
+impl Outlook {
+    pub fn new(cluster: &Cluster, tree: &Tree) -> Self {
+        let way = tree.position - cluster.centre;
+        let nearness = inverse_sqrt(way.length_squared() + 0.5 * cluster.radius * cluster.radius);
         let is_near = cluster.radius * nearness * cluster.back_range > 1.0;
-        emitted += if is_near { 1.0 } else { HIDDEN_WEIGHT } * (emitted - facing).max(0.0);
+        let back_weight = if is_near { 1.0 } else { HIDDEN_WEIGHT };
+        Self {
+            nearness,
+            direction: way * nearness,
+            parallax: cluster.concavity * nearness,
+            back_weight,
+        }
     }
 
-    let (mut offset, mut inverse_distance) = (to_centre, nearness);
+    fn intensity(&self, cluster: &Cluster, shift: f32) -> f32 {
+        let facing = cluster.normal.dot(self.direction) + shift;
+        let mut cosine = mean_cosine(facing, cluster.spread + self.parallax.max(0.0));
+        if cluster.emits_both_sides {
+            cosine += self.back_weight * (cosine - facing);
+        }
+        cluster.power * cosine
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Estimate {
+    pub light: f32,
+    pub is_far: bool,
+}
+
+fn shrinkage(cluster: &Cluster, to_world: Mat3) -> f32 {
+    let stretches = Vec3::from([0, 1, 2].map(|axis| to_world.col(axis).length_squared()));
+    let squares = cluster.core * cluster.core + 1e-36;
+    (squares.dot(stretches) / squares.element_sum()).sqrt()
+}
+
+fn light_from(cluster: &Cluster, tree: &Tree, receiver: &Receiver) -> Estimate {
+    let outlook = Outlook::new(cluster, tree);
+    let mut intensity = outlook.intensity(cluster, 0.0);
+    let (mut offset, mut nearness) = (cluster.centre - tree.position, outlook.nearness);
     if let Some((to_world, origin)) = tree.map {
         offset = to_world * cluster.centre + origin;
-        inverse_distance = inverse_sqrt(offset.length_squared() + blur);
-        emitted *= inverse_distance / nearness;
+        nearness = inverse_sqrt(offset.length_squared() + 0.5 * cluster.radius * cluster.radius);
+        intensity *= nearness / outlook.nearness;
     }
-    let size = cluster.radius * inverse_distance;
+    let size = cluster.radius * nearness;
     let width = size * tree.height_stretch + 1e-6;
-    let mut received = mean_cosine(receiver.normal.dot(offset) * inverse_distance, width);
-    if let Some(lobe) = receiver.lobe {
-        received = lobe.weight(receiver.normal, offset, size, received);
-    }
-    if receiver.normal == Vec3::ZERO {
-        received = 1.0;
-    }
+    let cosine = match receiver.normal == Vec3::ZERO {
+        true => 1.0,
+        false => mean_cosine(receiver.normal.dot(offset) * nearness, width),
+    };
+    let reception = match receiver.lobe {
+        Some(lobe) => {
+            let share = tree.map.map_or(1.0, |(to_world, _)| shrinkage(cluster, to_world));
+            lobe.reception(receiver.normal, offset, share * size, cosine)
+        }
+        None => Reception { weight: cosine, scale_squared: 1.0 },
+    };
     let is_core_above = receiver.normal.dot(offset) + tree.up.abs().dot(cluster.core) >= 0.0;
     let share = if is_core_above { 1.0 } else { cluster.outside };
-    share * cluster.power * emitted * received * inverse_distance * inverse_distance
+
+    let is_flat = cluster.spread < FAR_SIZE_OF_CELLS * cluster.normal.dot(outlook.direction).abs();
+    let excess = size / if tree.has_cells && is_flat { FAR_SIZE_OF_CELLS } else { FAR_SIZE };
+    let is_far = excess < 2.0 * cosine && excess * excess < reception.scale_squared.min(1.0);
+    Estimate { light: share * intensity * reception.weight * nearness * nearness, is_far }
+}
+
+fn emitted_power(cluster: &Cluster) -> f32 {
+    cluster.power * if cluster.emits_both_sides { 2.0 } else { 1.0 }
 }
 
 impl Twin<'_> {
-    pub(super) fn importance(self, cluster: &Cluster, tree: &Tree, receiver: &Receiver) -> f32 {
+    pub(super) fn importance(
+        self,
+        cluster: &Cluster,
+        tree: &Tree,
+        receiver: &Receiver,
+    ) -> Estimate {
         match self.options.weigh_lights {
             true => light_from(cluster, tree, receiver),
-            false => cluster.power * if cluster.emits_both_sides { 2.0 } else { 1.0 },
+            false => Estimate { light: emitted_power(cluster), is_far: true },
+        }
+    }
+
+    pub(super) fn far_importance(self, cluster: &Cluster, outlook: &Outlook) -> f32 {
+        if self.options.weigh_lights {
+            outlook.intensity(cluster, outlook.parallax.min(0.0))
+        } else {
+            emitted_power(cluster)
         }
     }
 
@@ -106,13 +168,4 @@ impl Twin<'_> {
         let root = importance.sqrt();
         if self.options.weigh_lights { root * root.sqrt() } else { importance }
     }
-}
-
-pub(super) fn is_even(cluster: &Cluster, tree: &Tree, receiver: &Receiver) -> bool {
-    let to_centre = cluster.centre - tree.position;
-    let (distance_squared, height) = (to_centre.length_squared(), cluster.normal.dot(to_centre));
-    let lobe_width_squared = receiver.lobe.map_or(1.0, |lobe| (16.0 * lobe.alpha_squared).min(1.0));
-    let most = EVEN_SHARE * EVEN_SHARE;
-    cluster.radius * cluster.radius < most * lobe_width_squared * distance_squared
-        && cluster.spread * cluster.spread * distance_squared < most * height * height
 }

@@ -20,7 +20,7 @@ impl Twin<'_> {
         let offset = piece.point(Vec2::splat(0.5)) - receiver.position;
         let extent_squared = piece.side.length_squared() + piece.widths.max_element().powi(2);
         let size_squared = (0.25 * extent_squared / (offset.length_squared() + 1e-36)).min(1.0);
-        let weight = lobe.weight(receiver.normal, offset, size_squared.sqrt(), 1.0);
+        let weight = lobe.reception(receiver.normal, offset, size_squared.sqrt(), 1.0).weight;
         let specular = (1.0 - (1.0 - lobe.share) / (weight + 1e-30)).max(lobe.share * size_squared);
         let mirror = lobe.mirror();
         let is_ahead =

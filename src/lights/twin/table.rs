@@ -3,7 +3,7 @@
 use glam::{Mat3, Vec2, Vec3, Vec4, Vec4Swizzles};
 
 use super::{Twin, mix, saturate};
-use crate::lights::table::{CUT_ADDRESS, Record};
+use crate::lights::table::Record;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Cluster {
@@ -13,7 +13,7 @@ pub(super) struct Cluster {
     pub outside: f32,
     pub normal: Vec3,
     pub spread: f32,
-    pub thickness: f32,
+    pub concavity: f32,
     pub power: f32,
     pub emits_both_sides: bool,
     pub back_range: f32,
@@ -52,6 +52,7 @@ impl Twin<'_> {
         let snorm = |half: u32| f32::from(half as i16) / 32767.0;
         let share = |word: u32, most: u32| ((word & most) as f32 * (most as f32).recip()).powi(2);
         let [radius, power] = [sizes, power_and_z].map(|word| f32::from_bits(word & 0xffff_0000));
+        let root = f32::from(sizes as i8) / 127.0;
         let exponent = bits >> 18 & 63;
         Cluster {
             centre: self.floats(address).xyz(),
@@ -59,17 +60,13 @@ impl Twin<'_> {
             core: radius * Vec3::from([0, 6, 12].map(|shift| share(bits >> shift, 63))),
             outside: if exponent == 0 { 0.0 } else { f32::from_bits((exponent + 64) << 23) },
             normal: [xy, xy >> 16, power_and_z].map(snorm).into(),
-            spread: 2.0 * share(sizes >> 8, 255),
-            thickness: radius * share(sizes, 255),
+            spread: 2.0 * share(bits >> 24, 255),
+            concavity: radius * root * root.abs(),
             power: power.abs(),
             emits_both_sides: power < 0.0,
-            back_range: f32::from_bits(1_f32.to_bits() + (bits >> 24 << 20)),
+            back_range: f32::from_bits(1_f32.to_bits() + ((sizes & 0xff00) << 12)),
             link,
         }
-    }
-
-    pub(super) fn cut_cluster(self, base: u32, index: u32) -> Cluster {
-        self.cluster(base + CUT_ADDRESS as u32 + 2 * index)
     }
 
     pub(super) fn piece(self, address: u32) -> Piece {

@@ -4,9 +4,9 @@ use glam::Vec2;
 
 use super::Twin;
 use super::gloss::Receiver;
-use super::importance::{Tree, is_even};
+use super::importance::{Estimate, Outlook, Tree};
 use crate::lights::table::{
-    LINK_BITS, LINK_IS_INTERIOR, LINK_SEPARATES, LINK_SPLITS_Y, LINK_TO_CUT, MAX_CUT,
+    CUT_ADDRESS, LINK_BITS, LINK_IS_INTERIOR, LINK_SEPARATES, LINK_SPLITS_Y, LINK_TO_CUT, MAX_CUT,
 };
 use crate::sampler::hash::BELOW_ONE;
 
@@ -22,6 +22,8 @@ pub(super) struct Choice {
     pub link: u32,
     pub probability: f32,
     pub u: Vec2,
+    /// `None` where the shader has zero.
+    pub far_node: Option<u32>,
 }
 
 fn rescale(coordinate: f32, start: f32, share: f32) -> f32 {
@@ -41,7 +43,7 @@ fn choose_child(
     let child = given.unwrap_or(usize::from(chosen_sum >= weights[0]));
     u[axis] = rescale(chosen_sum, [0.0, weights[0]][child], weights[child]);
     let probability = parent.probability * (weights[child] / total.max(1e-37));
-    (child, Choice { link: links[child], probability, u })
+    (child, Choice { link: links[child], probability, u, far_node: None })
 }
 
 impl Twin<'_> {
@@ -53,18 +55,20 @@ impl Twin<'_> {
         route: Option<Route>,
     ) -> Choice {
         if tree.root & 3 != LINK_TO_CUT {
-            return Choice { link: tree.root, probability: 1.0, u };
+            return Choice { link: tree.root, probability: 1.0, u, far_node: None };
         }
         let count = ((tree.root >> LINK_BITS) as usize).min(MAX_CUT);
         if count == 0 {
-            return Choice { link: 0, probability: 0.0, u };
+            return Choice { link: 0, probability: 0.0, u, far_node: None };
         }
-        let cluster = |index: usize| self.cut_cluster(tree.base, index as u32);
+        let address = |index: usize| tree.base + (CUT_ADDRESS + 2 * index) as u32;
         let (mut sums, mut reaching) = ([0.0; MAX_CUT + 1], [0.0; MAX_CUT + 1]);
+        let mut is_far = [false; MAX_CUT];
         for index in 0..count {
-            let importance = self.importance(&cluster(index), tree, receiver);
-            sums[index + 1] = sums[index] + self.tempered(importance);
-            reaching[index + 1] = reaching[index] + f32::from(importance > 0.0);
+            let importance = self.importance(&self.cluster(address(index)), tree, receiver);
+            sums[index + 1] = sums[index] + self.tempered(importance.light);
+            reaching[index + 1] = reaching[index] + f32::from(importance.light > 0.0);
+            is_far[index] = importance.is_far;
         }
         let addend = sums[count] * self.defensive_share(receiver) / count as f32;
         sums.iter_mut().zip(reaching).for_each(|(sum, nodes)| *sum += addend * nodes);
@@ -73,9 +77,10 @@ impl Twin<'_> {
         let chosen = route.map_or(under_u, |route| (route.cut_index as usize).min(count - 1));
         let share = sums[chosen + 1] - sums[chosen];
         Choice {
-            link: cluster(chosen).link,
+            link: self.cluster(address(chosen)).link,
             probability: share / sums[count].max(1e-37),
             u: u.with_x(rescale(chosen_sum, sums[chosen], share)),
+            far_node: is_far[chosen].then_some(address(chosen)),
         }
     }
 
@@ -88,18 +93,24 @@ impl Twin<'_> {
     ) -> Choice {
         let mut choice = self.choose_in_cut(tree, receiver, u, route);
         let mut bit_trail = route.map(|route| route.bit_trail);
-        let mut by_power = false;
+        let mut outlook = None;
         while choice.link & LINK_IS_INTERIOR != 0 {
             let address = tree.base + (choice.link >> LINK_BITS);
             let children = [self.cluster(address), self.cluster(address + 2)];
-            let mut weights = children.each_ref().map(|child| match by_power {
-                true => child.power,
-                false if choice.link & LINK_SEPARATES == 0 => {
-                    self.importance(child, tree, receiver)
+            if let Some(node) = choice.far_node {
+                outlook = Some(Outlook::new(&self.cluster(node), tree));
+            }
+            let estimates = children.each_ref().map(|child| match &outlook {
+                Some(outlook) => {
+                    Estimate { light: self.far_importance(child, outlook), is_far: false }
                 }
-                false => self.tempered(self.importance(child, tree, receiver)),
+                None => self.importance(child, tree, receiver),
             });
+            let mut weights = estimates.map(|estimate| estimate.light);
             if choice.link & LINK_SEPARATES != 0 {
+                if outlook.is_none() {
+                    weights = weights.map(|weight| self.tempered(weight));
+                }
                 let addend = (weights[0] + weights[1]) * (0.5 * self.defensive_share(receiver));
                 weights = weights.map(|weight| if weight > 0.0 { weight + addend } else { weight });
             }
@@ -107,7 +118,7 @@ impl Twin<'_> {
                 ([children[0].link, children[1].link], bit_trail.map(|bits| bits as usize & 1));
             let (child, next) = choose_child(choice, links, weights, given);
             (choice, bit_trail) = (next, bit_trail.map(|bits| bits >> 1));
-            by_power |= tree.has_cells && is_even(&children[child], tree, receiver);
+            choice.far_node = estimates[child].is_far.then_some(address + 2 * child as u32);
         }
         choice
     }
