@@ -228,8 +228,16 @@ fn a_camera_that_sees_nothing_gets_a_warning() {
 #[test]
 fn verify_passes_here_and_fails_with_no_adapter() {
     let stage = Stage::new();
-    let table = String::from_utf8(expect(triqmc(&stage, "verify"), 0, "").stdout).unwrap();
+    let output = expect(triqmc(&stage, "verify"), 0, "");
+    let table = String::from_utf8([output.stdout, output.stderr].concat()).unwrap();
     assert!(table.starts_with("Adapter: ") && table.matches(" ok\n").count() >= 11, "{table}");
-    assert_eq!(table.contains("ray queries"), cfg!(feature = "ray-query"), "{table}");
+    assert_eq!(
+        table.to_lowercase().contains("ray queries"),
+        cfg!(feature = "ray-query"),
+        "{table}"
+    );
+    for feature in ["a sky", "a clamp", "a sampler in WGSL", "a table of points"] {
+        assert!(table.contains(feature), "{table}");
+    }
     expect(without_adapter(triqmc(&stage, "verify")), 1, "no GPU adapter");
 }
