@@ -12,6 +12,7 @@ use crate::command::{expect, triqmc};
 use crate::stage::{GPU, Stage, assert_same_image, load, options};
 
 #[test]
+#[ignore = "needs an adapter with ray queries"]
 fn ray_queries_give_the_image_of_our_own_traversal() {
     let gpu = Gpu::with_ray_queries().unwrap();
     // The second has alpha and glass.
@@ -35,6 +36,7 @@ fn a_device_that_was_opened_without_them_is_an_error() {
 }
 
 #[test]
+#[ignore = "needs an adapter with ray queries"]
 fn the_flag_uses_them_where_the_adapter_has_them() {
     let stage = Stage::new();
     let call = "render --ray-query --size 8x8 --spp 1 --bounces 0";
