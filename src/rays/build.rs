@@ -10,8 +10,13 @@ use obvhs::ploc::PlocBuilder;
 use super::bounds::Bounds;
 use crate::sampler::{hash, unit_float};
 
-/// The cost of testing a pair of boxes, in tests of a triangle.
-const PAIR_COST: f32 = 1.5;
+/// When boxes are merged into one leaf.
+#[derive(Clone, Copy)]
+pub(super) struct Leaves {
+    pub most_boxes: u32,
+    /// The cost of a pair of nodes, in tests of a leaf's primitive.
+    pub pair_cost: f32,
+}
 
 pub(super) enum Branch<'a> {
     /// The numbers of its children are twice this, and one more.
@@ -22,7 +27,7 @@ pub(super) enum Branch<'a> {
 
 /// Calls `visit` with each node of a tree over `boxes`, depth first, and its number. The root's
 /// number is 1, and children have higher numbers than their parents.
-pub(super) fn build(boxes: &[Bounds], leaf_size: u32, mut visit: impl FnMut(usize, Branch)) {
+pub(super) fn build(boxes: &[Bounds], leaves: Leaves, mut visit: impl FnMut(usize, Branch)) {
     if boxes.is_empty() {
         return;
     }
@@ -36,7 +41,7 @@ pub(super) fn build(boxes: &[Bounds], leaf_size: u32, mut visit: impl FnMut(usiz
         params.search_depth_threshold,
     );
     ReinsertionOptimizer::default().run(&mut tree, params.reinsertion_batch_ratio, None);
-    collapse(&mut tree, leaf_size, PAIR_COST);
+    collapse(&mut tree, leaves.most_boxes, leaves.pair_cost);
 
     let (mut pending, mut pairs) = (vec![(0, 1)], 0);
     while let Some((index, number)) = pending.pop() {

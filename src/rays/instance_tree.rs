@@ -7,7 +7,7 @@
 use glam::Vec3A;
 
 use super::bounds::Bounds;
-use super::build::{Branch, build};
+use super::build::{Branch, Leaves, build};
 use super::instance::INSTANCE_RECORDS;
 use super::node::{Link, NODE_RECORDS, Node};
 use crate::store::Arena;
@@ -88,7 +88,7 @@ impl InstanceTree {
     fn rebuild(&mut self, leaves: &[Node]) {
         *self = Self { leaves: std::mem::take(&mut self.leaves), ..Self::new() };
         let boxes = Vec::from_iter(leaves.iter().map(|leaf| leaf.bounds));
-        build(&boxes, 1, |number, branch| match branch {
+        build(&boxes, Leaves { most_boxes: 1, pair_cost: 0.0 }, |number, branch| match branch {
             Branch::Pair(_) => {
                 let link = Link::pair(self.new_pair());
                 self.put(number, Node { link, ..Node::EMPTY });

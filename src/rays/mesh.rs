@@ -13,14 +13,16 @@ use std::ops::Range;
 use bytemuck::{Pod, Zeroable};
 
 use super::bounds::Bounds;
-use super::build::{Branch, build};
+use super::build::{Branch, Leaves, build};
 use super::error::RayError;
 use super::node::{Link, NODE_RECORDS, Node, PAIR_RECORDS, point};
-use super::vertex::RayVertex;
+use super::vertex::{RayVertex, checked_bounds};
 use crate::store::Record;
 
 const FIRST_VERTEX: usize = 4;
-const LEAF_SIZE: u32 = 4;
+const STILL_LEAVES: Leaves = Leaves { most_boxes: 4, pair_cost: 1.5 };
+/// The nodes of a mesh that bends are also refitted and uploaded in each frame.
+pub(super) const DYNAMIC_LEAVES: Leaves = Leaves { most_boxes: 8, pair_cost: 8.0 };
 /// A tree is built anew when refitting has made its rays cost this many times as much.
 const WORST_DECAY: f32 = 3.0;
 
@@ -76,14 +78,31 @@ impl RayMesh {
         vertices: impl IntoIterator<Item = impl Into<RayVertex>>,
         triangles: impl IntoIterator<Item = [u32; 3]>,
     ) -> Result<Self, RayError> {
+        Ok(Self::with_new_tree(Self::without_tree(vertices, triangles)?, STILL_LEAVES))
+    }
+
+    /// Like [`new`](Self::new), for a mesh that will often be updated. Its tree has a third of the
+    /// nodes, which makes updates quicker and rays a little slower.
+    pub fn dynamic(
+        vertices: impl IntoIterator<Item = impl Into<RayVertex>>,
+        triangles: impl IntoIterator<Item = [u32; 3]>,
+    ) -> Result<Self, RayError> {
+        Ok(Self::with_new_tree(Self::without_tree(vertices, triangles)?, DYNAMIC_LEAVES))
+    }
+
+    fn without_tree(
+        vertices: impl IntoIterator<Item = impl Into<RayVertex>>,
+        triangles: impl IntoIterator<Item = [u32; 3]>,
+    ) -> Result<Vec<Record>, RayError> {
         let (mut records, mut coordinates) = (vec![Record::default(); FIRST_VERTEX], Vec::new());
         for (index, vertex) in vertices.into_iter().map(Into::into).enumerate() {
             if !vertex.coordinates.iter().all(|coordinate| coordinate.is_finite()) {
                 return Err(RayError::Vertex { vertex: index });
             }
-            records.push(vertex.record(index)?);
+            records.push(vertex.record());
             coordinates.extend(vertex.coordinates);
         }
+        checked_bounds(&records[FIRST_VERTEX..])?;
         let vertices = records.len() - FIRST_VERTEX;
         if coordinates.iter().any(|&coordinate| coordinate != 0.0) {
             coordinates.resize(coordinates.len().next_multiple_of(4), 0.0);
@@ -105,11 +124,11 @@ impl RayMesh {
             coordinates: (first_triangle - FIRST_VERTEX - vertices) as u32,
             built_cost: 0.0,
         });
-        Ok(Self::with_new_tree(records))
+        Ok(records)
     }
 
     /// `records` are a block, at least as far as its triangles.
-    pub(super) fn with_new_tree(mut records: Vec<Record>) -> Self {
+    pub(super) fn with_new_tree(mut records: Vec<Record>, leaves: Leaves) -> Self {
         let header = Header::read(&records);
         let triangles = records[header.triangles()].to_vec();
         let boxes = Vec::from_iter(triangles.chunks(1).map(|one| bounds_of(one, &records)));
@@ -121,7 +140,7 @@ impl RayMesh {
             _ => header.first_pair() + NODE_RECORDS * (number - 2),
         };
         let mut next_triangle = header.triangles().start;
-        build(&boxes, LEAF_SIZE, |number, branch| {
+        build(&boxes, leaves, |number, branch| {
             let link = match branch {
                 Branch::Pair(pair) => {
                     records.extend([Record::default(); PAIR_RECORDS]);

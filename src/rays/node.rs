@@ -1,6 +1,6 @@
 //! A node of either level's tree, as `shaders/rays/traverse.wgsl` reads it.
 
-use glam::{Vec3A, Vec4};
+use glam::{BVec4A, Vec3A, Vec4};
 
 use super::bounds::Bounds;
 use crate::store::{Record, floats_and_word};
@@ -79,5 +79,6 @@ impl Node {
 #[inline]
 pub(super) fn point(record: Record) -> Vec3A {
     // The fourth might read as a subnormal number, which is slow to compute with.
-    Vec3A::from_vec4(bytemuck::cast::<_, Vec4>([record[0], record[1], record[2], 0]))
+    let first_three = BVec4A::new(true, true, true, false);
+    Vec3A::from_vec4(Vec4::select(first_three, bytemuck::cast(record), Vec4::ZERO))
 }

@@ -13,7 +13,7 @@ use super::vertex::RayVertex;
 ///
 /// let rest = [[0.0, 0.0, 0.0], [1.0, 0.0, 0.0], [0.0, 1.0, 0.0]];
 /// let mut set = RaySet::new(Default::default());
-/// let mesh = set.add_mesh(&RayMesh::new(rest, [[0, 1, 2]])?)?;
+/// let mesh = set.add_mesh(&RayMesh::dynamic(rest, [[0, 1, 2]])?)?;
 /// let mut rig = Rig::new(rest);
 /// rig.add_morph_target([[0.0, 0.0, 2.0]; 3])?;
 ///

@@ -3,15 +3,14 @@
 use std::collections::BTreeSet;
 use std::ops::Range;
 
-use super::bounds::Bounds;
 use super::error::RayError;
 use super::instance::{self, INSTANCE_RECORDS, Transform};
 use super::instance_tree::{InstanceTree, leaf_node};
 use super::material::RayMaterial;
-use super::mesh::{self, Header, RayMesh};
-use super::node::{Link, MAX_RECORDS, NODE_RECORDS, Node, PAIR_RECORDS, point};
+use super::mesh::{self, DYNAMIC_LEAVES, Header, RayMesh};
+use super::node::{Link, MAX_RECORDS, NODE_RECORDS, Node, PAIR_RECORDS};
 use super::options::RayOptions;
-use super::vertex::RayVertex;
+use super::vertex::{RayVertex, checked_bounds};
 use crate::store::{Arena, Key, Record, Slots};
 
 const WGSL: &str = concat!(
@@ -122,13 +121,8 @@ impl RaySet {
         let stored = self.meshes.get(mesh.0).ok_or(RayError::UnknownMesh)?;
         let block = stored.block.clone();
         let header = Header::read(&self.table()[block.clone()]);
-        let (mut records, mut bounds) =
-            (Vec::with_capacity(header.vertices().len()), Bounds::EMPTY);
-        for (index, vertex) in vertices.into_iter().enumerate() {
-            let record = vertex.into().record(index)?;
-            bounds = bounds.with(point(record));
-            records.push(record);
-        }
+        let records = Vec::from_iter(vertices.into_iter().map(|vertex| vertex.into().record()));
+        let bounds = checked_bounds(&records)?;
         let (expected, given) = (header.vertices().len(), records.len());
         if given != expected {
             return Err(RayError::VertexCount { expected, given });
@@ -140,7 +134,8 @@ impl RaySet {
         self.arena.overwrite(block.start + header.vertices().start, &records);
         let nodes = [0..NODE_RECORDS, header.first_pair()..block.len()];
         if header.has_decayed(mesh::refit(self.arena.edit(block.clone(), &nodes))) {
-            let rebuilt = RayMesh::with_new_tree(self.table()[block.clone()].to_vec());
+            let rebuilt =
+                RayMesh::with_new_tree(self.table()[block.clone()].to_vec(), DYNAMIC_LEAVES);
             // Without room for it, the old tree is slow but right.
             if let (Ok(new), Some(stored)) = (self.store(&rebuilt), self.meshes.get_mut(mesh.0)) {
                 stored.block = new;

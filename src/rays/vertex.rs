@@ -2,8 +2,9 @@
 
 use glam::Vec3A;
 
-use super::bounds::MAX_COORDINATE;
+use super::bounds::{Bounds, MAX_COORDINATE};
 use super::error::RayError;
+use super::node::point;
 use crate::store::{Record, floats_and_word};
 
 /// A vertex of a [`RayMesh`](super::RayMesh). A bare position converts into one.
@@ -24,18 +25,24 @@ impl RayVertex {
         Self { position, normal, coordinates }
     }
 
-    /// The position, and ten bits for each axis of the normal. `vertex` is its index, for the error.
+    /// The position, and ten bits for each axis of the normal.
     #[inline]
-    pub(super) fn record(self, vertex: usize) -> Result<Record, RayError> {
-        let position = Vec3A::from(self.position);
-        if !position.abs().cmplt(Vec3A::splat(MAX_COORDINATE)).all() {
-            return Err(RayError::Vertex { vertex });
-        }
+    pub(super) fn record(self) -> Record {
+        let normal = Vec3A::from(self.normal);
+        let scaled = normal * (511.0 / normal.abs().max_element());
+        let scaled = Vec3A::select(scaled.abs().cmplt(Vec3A::splat(511.5)), scaled, Vec3A::ZERO);
         // Adding 2²³ rounds a number, and leaves it in the float's low bits.
-        let codes = Vec3A::from(self.normal).normalize_or_zero() * 511.0 + (512.0 + 8_388_608.0);
-        let [x, y, z] = codes.to_array().map(|code| code.to_bits() & 1023);
-        Ok(floats_and_word(position.into(), x | y << 10 | z << 20))
+        let [x, y, z] = (scaled + (512.0 + 8_388_608.0)).to_array().map(f32::to_bits);
+        floats_and_word(self.position.into(), x & 1023 | (y & 1023) << 10 | (z & 1023) << 20)
     }
+}
+
+/// The bounds of some vertices' records, unless one is out of range.
+pub(super) fn checked_bounds(records: &[Record]) -> Result<Bounds, RayError> {
+    records.iter().enumerate().try_fold(Bounds::EMPTY, |bounds, (vertex, &record)| {
+        let is_in_range = point(record).abs().cmplt(Vec3A::splat(MAX_COORDINATE)).all();
+        is_in_range.then(|| bounds.with(point(record))).ok_or(RayError::Vertex { vertex })
+    })
 }
 
 impl From<[f32; 3]> for RayVertex {

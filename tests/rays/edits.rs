@@ -1,7 +1,7 @@
 //! Moving, hiding, adding, removing and bending.
 
 use glam::{Mat4, Vec3};
-use triqmc::rays::{InstanceId, RayMaterial, RayVertex, Rig};
+use triqmc::rays::{InstanceId, RayMaterial, RayMesh, RayVertex, Rig};
 
 use crate::probe::{Probe, Query};
 use crate::world::{Random, Shape, assert_traces_truly};
@@ -108,7 +108,8 @@ fn a_mesh_that_is_scrambled_gets_a_new_tree() {
         soup
     };
     let (before, after) = (specks(&mut random), specks(&mut random));
-    let mesh = before.add_to(&mut probe);
+    let mesh = RayMesh::dynamic(before.vertices.clone(), before.triangles.clone());
+    let mesh = probe.set.add_mesh(&mesh.unwrap()).unwrap();
     let id = probe.set.add_instance(mesh, Mat4::IDENTITY.to_cols_array_2d(), Default::default());
     let length = probe.set.table().len();
     probe.set.update_mesh(mesh, before.moved(random.transform(1.0)).vertices).unwrap();

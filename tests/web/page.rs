@@ -80,6 +80,7 @@ fn the_pages_light_is_lamberts_and_its_pass_finds_the_shadows() {
 fn the_types_fit_the_page_and_the_builder_refuses_bad_edits() {
     node(&["node_modules/typescript/bin/tsc"]);
     node(&["--input-type=module", "-e", include_str!("builder.js")]);
+    node(&["--input-type=module", "-e", include_str!("rays.js")]);
 }
 
 #[test]

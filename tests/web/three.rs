@@ -97,13 +97,20 @@ fn the_floor_has_lamberts_light_after_each_kind_of_change() {
     let noise = site.check("change('noiseInMotion')").as_f64().unwrap();
     println!("{noise}");
 
-    let kinds = ["objects", "instances", "poses", "maps", "pictures", "faults", "shadows"];
+    let keeping = site.check("change('keeping')");
+    assert_eq!(wrong(&keeping["readings"], 0.04), [] as [Value; 0]);
+    // In bytes. The blocker's table has over 200,000.
+    let kept = serde_json::from_value::<[u32; 3]>(keeping["kept"].clone()).unwrap();
+    assert!(keeping["workers"] == 1 && kept.iter().all(|&bytes| bytes < 20_000), "{keeping}");
+    assert!(keeping["disposed"].as_u64().unwrap() > 200_000, "{keeping}");
+
+    let kinds = ["objects", "instances", "poses", "maps", "alpha", "pictures", "faults", "shadows"];
     let failures = kinds.map(|kind| wrong(&site.check(&format!("change('{kind}')")), 0.04));
     assert_eq!(failures.concat(), [] as [Value; 0]);
     assert!(noise < 0.75, "motion loses the history: {noise} of a first frame's noise");
     let warnings = site.warnings();
     assert!(
-        matches!(warnings[..], [node, lost] if node.contains("\"flag\"") && lost.contains("finite")),
+        matches!(warnings[..], [node, lamp, caster] if node.contains("\"flag\"") && lamp.contains("finite") && caster.contains("no shadow")),
         "{warnings:?}"
     );
 

@@ -1,6 +1,6 @@
 // The builder's JavaScript side. `index.d.ts` documents it, and `../src/lib.rs` the calls into WebAssembly.
 
-import { instantiate } from "./instance.js";
+import { inputOf, instantiate, outputOf, rangesOf, viewOf } from "./instance.js";
 import { expect, writeMesh } from "./mesh.js";
 
 // In the order of `set_new`.
@@ -67,12 +67,11 @@ export class LightSet {
 
   commit() {
     this.#wasm.commit();
-    const ends = new Uint32Array(this.#output().buffer);
-    return Array.from({ length: ends.length / 2 }, (_, range) => [ends[2 * range], ends[2 * range + 1]]);
+    return rangesOf(this.#wasm);
   }
 
   get table() {
-    return this.#view(Uint32Array, this.#wasm.table(), 4 * this.#wasm.table_entries());
+    return viewOf(this.#wasm, Uint32Array, this.#wasm.table(), 4 * this.#wasm.table_entries());
   }
 
   get wgsl() {
@@ -85,11 +84,11 @@ export class LightSet {
 
   #shader(isSpecialised) {
     this.#wasm.wgsl(isSpecialised);
-    return new TextDecoder().decode(this.#output());
+    return new TextDecoder().decode(outputOf(this.#wasm));
   }
 
   #storeMesh(target, descriptor) {
-    const count = writeMesh(descriptor, (floats) => this.#input(floats));
+    const count = writeMesh(descriptor, (floats) => inputOf(this.#wasm, floats));
     return this.#check(this.#wasm.store_mesh(target, count));
   }
 
@@ -100,26 +99,13 @@ export class LightSet {
 
   #pose(transform, tint) {
     expect(transform?.length === 16 && tint?.length === 3, "a transform is 16 numbers, and a tint 3");
-    const input = this.#input(19);
+    const input = inputOf(this.#wasm, 19);
     input.set(transform);
     input.set(tint, 16);
   }
 
-  #input(floats) {
-    return this.#view(Float32Array, this.#wasm.input(floats), floats);
-  }
-
-  #output() {
-    return this.#view(Uint8Array, this.#wasm.output(), this.#wasm.output_bytes()).slice();
-  }
-
-  // Any call into the module may grow its memory and so detach the buffer, which is therefore read last.
-  #view(TypedArray, address, length) {
-    return new TypedArray(this.#wasm.memory.buffer, address >>> 0, length);
-  }
-
   #check(result) {
     if (result >= 0) return result;
-    throw new LightError(...new TextDecoder().decode(this.#output()).split("\n"));
+    throw new LightError(...new TextDecoder().decode(outputOf(this.#wasm)).split("\n"));
   }
 }

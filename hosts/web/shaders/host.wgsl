@@ -10,7 +10,6 @@ struct Frame {
     // Where these start in the pool.
     light_table: u32,
     map_headers: u32,
-    instance_tree: u32,
 }
 
 @group(0) @binding(0) var<uniform> frame: Frame;

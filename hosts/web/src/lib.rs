@@ -5,10 +5,13 @@
 //! and an error's text, is then at `output`. No pointer from outside is ever followed.
 
 mod mesh;
+mod rays;
 mod realtime;
 
 use std::cell::RefCell;
 use std::collections::HashMap;
+use std::error::Error;
+use std::ops::Range;
 
 use triqmc::lights::{InstanceId, LightError, LightOptions, LightSet, MeshId};
 
@@ -37,16 +40,23 @@ thread_local! {
     });
 }
 
-/// An error's text is its name, a line break and its message.
 fn call(work: impl FnOnce(&mut State) -> Result<i32, LightError>) -> i32 {
     STATE.with_borrow_mut(|state| {
-        work(state).unwrap_or_else(|error| {
-            let name: String =
-                format!("{error:?}").chars().take_while(char::is_ascii_alphabetic).collect();
-            state.output = format!("{name}\n{error}").into_bytes();
-            -1
-        })
+        work(state).unwrap_or_else(|error| report(&mut state.output, &error))
     })
+}
+
+/// An error's text is its name, a line break and its message.
+fn report(output: &mut Vec<u8>, error: &dyn Error) -> i32 {
+    let name: String = format!("{error:?}").chars().take_while(char::is_ascii_alphabetic).collect();
+    *output = format!("{name}\n{error}").into_bytes();
+    -1
+}
+
+/// The start and the end of each range, as 32-bit words.
+fn write_ranges(output: &mut Vec<u8>, ranges: Vec<Range<usize>>) {
+    let ends = ranges.into_iter().flat_map(|range| [range.start, range.end]);
+    *output = ends.flat_map(|end| (end as u32).to_le_bytes()).collect();
 }
 
 impl State {
@@ -187,11 +197,7 @@ extern "C" fn remove_instance(handle: i32) -> i32 {
     })
 }
 
-/// The output is the start and the end of each changed range, as 32-bit words.
 #[unsafe(no_mangle)]
 extern "C" fn commit() {
-    STATE.with_borrow_mut(|state| {
-        let ends = state.set.commit().into_iter().flat_map(|range| [range.start, range.end]);
-        state.output = ends.flat_map(|end| (end as u32).to_le_bytes()).collect();
-    });
+    STATE.with_borrow_mut(|state| write_ranges(&mut state.output, state.set.commit()));
 }

@@ -142,17 +142,92 @@ export async function maps(stage) {
   await stage.check("float map", [rectangle(0, 1, -1, 1, [0, 12, 0])]);
 }
 
+// A sheet half way up, over all x below its edge. From x, it hides the lamp up to 2 edge - x.
+const shadowed = (edge) => (x, z) => lambert([{ ...square(0, 0), x0: Math.max(-0.5, 2 * edge - x) }], x, z);
+const sheet = (segments = 1) => new THREE.PlaneGeometry(8, 8, segments, segments).rotateX(Math.PI / 2);
+const blind = (material, geometry = sheet()) => Object.assign(new THREE.Mesh(geometry, material), { castShadow: true }).translateY(0.5);
+const texels = (...bytes) => Object.assign(new THREE.DataTexture(Uint8Array.from(bytes.flat()), bytes.length, 1), { needsUpdate: true });
+
+export async function alpha(stage) {
+  const [solid, hole] = [[255, 255, 255, 255], [0, 0, 0, 0]];
+  const leaf = new THREE.MeshStandardMaterial({ map: texels(solid, hole), alphaTest: 0.5 });
+  const cover = blind(leaf);
+  stage.show(lamp(), cover);
+  await stage.check("a cut-out", shadowed(0));
+  leaf.map.offset.x = 1 / 16;
+  await stage.check("its map moved", shadowed(-0.5));
+  cover.material = new THREE.MeshStandardMaterial({ transparent: true, opacity: 0.8, alphaMap: texels([128, 128, 128, 255]) });
+  await stage.check("a blended blocker", [square(0, 0, [2.4, 2.4, 2.4])]);
+  const stained = Object.assign(texels([255, 188, 0, 255]), { colorSpace: THREE.SRGBColorSpace });
+  cover.material = new THREE.MeshPhysicalMaterial({ transmission: 0.5, map: stained });
+  await stage.check("stained glass", [square(0, 0, [2, 1, 0])]);
+
+  stage.show(lamp(glow({ map: texels(solid, hole), alphaTest: 0.5 }), facingDown(2, 1)));
+  await stage.check("a lamp with a hole", [square(-0.5, 0)]);
+  const [emissiveMap, alphaMap] = [texels([255, 0, 255, 255]), texels(hole, solid)];
+  stage.show(lamp(glow({ emissiveMap, alphaMap, transparent: true, opacity: 0.5 }), facingDown(2, 1)));
+  await stage.check("a blended lamp with two maps", [square(0.5, 0, [2, 0, 2])]);
+}
+
+/** What is prepared or only hidden needs no building, and so uploads little. */
+export async function keeping(stage) {
+  const { queue } = stage.renderer.backend.device;
+  const uploadOf = (change) => {
+    let bytes = 0;
+    queue.writeBuffer = (buffer, at, data, start, length = data.length) => {
+      if (buffer.label === "triqmc") bytes += 4 * length;
+      GPUQueue.prototype.writeBuffer.call(queue, buffer, at, data, start, length);
+    };
+    change();
+    stage.lights.update(stage.camera);
+    delete queue.writeBuffer;
+    return bytes;
+  };
+  const idle = () => Array.from({ length: 250 }, () => stage.lights.update(stage.camera));
+  const [light, blocker] = [lamp(glow(), new THREE.PlaneGeometry(1, 1, 40, 40).rotateX(Math.PI / 2)), blind(glow({ emissive: 0 }), sheet(50)).translateX(-4.5)];
+  stage.show(light);
+  await stage.run(1);
+
+  let workers = 0;
+  const { Worker } = globalThis;
+  globalThis.Worker = function (address) {
+    const worker = new Worker(address);
+    worker.addEventListener("message", ({ data }) => (workers += Number(data.length > 0)));
+    return worker;
+  };
+  await stage.lights.prepare(new THREE.Group().add(blocker));
+  const prepared = uploadOf(() => stage.scene.add(blocker));
+  await stage.check("a prepared blocker", shadowed(-0.5));
+  // As under a Content Security Policy.
+  globalThis.Worker = function () {
+    throw new Error("refused");
+  };
+  const other = blind(blocker.material, sheet(50)).translateX(-4.25);
+  await stage.lights.prepare(other);
+  globalThis.Worker = Worker;
+  const withNoWorker = uploadOf(() => stage.scene.add(other));
+  await stage.check("one that was prepared with no worker", shadowed(-0.25));
+
+  stage.resize(1);
+  [blocker.visible, light.material.emissiveIntensity] = [false, 0];
+  other.removeFromParent().geometry.dispose();
+  idle();
+  const back = uploadOf(() => ([blocker.visible, light.material.emissiveIntensity] = [true, 4]));
+  stage.resize(64);
+  await stage.check("both come back", shadowed(-0.5));
+  const disposed = uploadOf(() => stage.scene.add(other));
+  return { workers, kept: [prepared, withNoWorker, back], disposed, readings: stage.readings.splice(0) };
+}
+
 export async function shadows(stage) {
-  // A sheet half way up, over all x below its edge. From x, it hides the lamp up to 2 edge - x.
-  const shadowed = (edge) => (x, z) => lambert([{ ...square(0, 0), x0: Math.max(-0.5, 2 * edge - x) }], x, z);
-  const sheet = () => facingDown(8, 8);
   const plain = new THREE.MeshStandardMaterial();
-  const blocker = Object.assign(new THREE.Mesh(sheet(), plain), { castShadow: true });
-  blocker.position.set(-4, 0.5, 0);
+  const blocker = blind(plain).translateX(-4);
   stage.show(lamp(), blocker);
   await stage.check("a soft shadow", shadowed(0));
   blocker.position.x = -4.5;
   await stage.check("the blocker moved", shadowed(-0.5));
+  blocker.geometry.translate(-0.5, 0, 0);
+  await stage.check("its vertices edited", shadowed(-1));
   blocker.castShadow = false;
   await stage.check("castShadow off", [square(0, 0)]);
 
@@ -165,6 +240,12 @@ export async function shadows(stage) {
   await stage.run(1);
   bone.position.x = -1;
   await stage.check("a skinned blocker", shadowed(-0.5));
+  const morphing = sheet();
+  morphing.morphAttributes.position = [sheet().translate(-2, 0, 0).attributes.position];
+  const morphed = blind(plain, morphing).translateX(-4);
+  morphed.morphTargetInfluences[0] = 0.25;
+  stage.show(lamp(), morphed);
+  await stage.check("a morphed blocker", shadowed(-0.5));
   await stage.lights.setOptions({ shadows: false, resolutionScale: 0.5 });
   await stage.check("shadows off, at half the resolution", [square(0, 0)]);
 }

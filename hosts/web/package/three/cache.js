@@ -1,15 +1,45 @@
 // The two ways of keeping in step with a scene that sends no events.
 
-/** Frames for which costly things outlive their use, so that a mesh can blink without being rebuilt. */
+/** Frames for which costly things outlive their claims, so that a mesh can switch between two of them. */
 export const PATIENCE = 120;
 
+/** @typedef {import("three/webgpu").EventDispatcher<{ dispose: object }>} Resource a geometry or a texture */
+
 /**
- * Keeps values for as long as their keys are asked for.
+ * Holds on to the last value that it was used to get from a cache, for as long as the claim itself exists and its
+ * resource is not disposed of. So what is only hidden, dark or out of the scene is not built again.
+ */
+export class Claim {
+  /** @type {WeakSet<object>} */
+  static #disposed = new WeakSet();
+  static #onDispose = (/** @type {{ target: object }} */ { target }) => void Claim.#disposed.add(target);
+
+  weak = new WeakRef(this);
+  /** @type {Resource | undefined} */
+  #resource;
+
+  /** @param {Resource} resource which is in use again */
+  renew(resource) {
+    if (resource !== this.#resource) resource.addEventListener("dispose", Claim.#onDispose);
+    Claim.#disposed.delete((this.#resource = resource));
+    return this;
+  }
+
+  get isValid() {
+    return this.#resource !== undefined && !Claim.#disposed.has(this.#resource);
+  }
+}
+
+/**
+ * Keeps values for as long as their keys are asked for, or they are claimed.
  * @template T
  */
 export class Cache {
-  /** @type {Map<string, { value: T, idleFrames: number }>} */
+  /** @type {Map<string, { value: T, idleFrames: number, claims: Set<WeakRef<Claim>> }>} */
   #entries = new Map();
+  /** @type {WeakMap<Claim, { claims: Set<WeakRef<Claim>> }>} */
+  #claimed = new WeakMap();
+  #frame = 0;
   #patience;
   #free;
 
@@ -24,24 +54,49 @@ export class Cache {
 
   /**
    * @param {string} key
-   * @param {() => T} make
+   * @param {() => T} make whose value must not refer to the claim
+   * @param {Claim} [claim]
    * @returns {T}
    */
-  get(key, make) {
-    const entry = this.#entries.get(key) ?? { value: make(), idleFrames: 0 };
+  get(key, make, claim) {
+    const entry = this.#entries.get(key) ?? { value: make(), idleFrames: 0, claims: new Set() };
     entry.idleFrames = 0;
     this.#entries.set(key, entry);
+    if (claim && this.#claimed.get(claim) !== entry) {
+      this.#claimed.get(claim)?.claims.delete(claim.weak);
+      this.#claimed.set(claim, entry);
+      entry.claims.add(claim.weak);
+    }
     return entry.value;
   }
 
   /** Ends a frame. */
   sweep() {
+    const prunes = ++this.#frame % PATIENCE === 0;
     for (const [key, entry] of this.#entries) {
+      if (prunes) for (const claim of entry.claims) if (!claim.deref()) entry.claims.delete(claim);
       if (entry.idleFrames++ <= this.#patience) continue;
+      if ([...entry.claims].some((claim) => claim.deref()?.isValid)) {
+        entry.idleFrames = 0;
+        continue;
+      }
       this.#entries.delete(key);
       this.#free(entry.value);
     }
   }
+}
+
+/** @type {WeakMap<object, number>} */
+const serials = new WeakMap();
+let serialCount = 0;
+
+/**
+ * A number of its own, for a key.
+ * @param {object} object
+ */
+export function serialOf(object) {
+  if (!serials.has(object)) serials.set(object, serialCount++);
+  return serials.get(object);
 }
 
 /** Tells when a list of values has changed. */

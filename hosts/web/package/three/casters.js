@@ -1,128 +1,231 @@
-// Keeps the trees that shadow rays go through in step with the parts that cast shadows.
+// Keeps a ray set, and its table on the GPU, in step with the parts that cast shadows.
 
+/** @import { Instance, Mesh as RayMesh } from "../index.js" */
+/** @import { RayMaterial, RayMeshDescriptor, RaySet } from "../rays.js" */
+/** @import { Maps } from "./maps.js" */
 /** @import { Part, Warn } from "./parts.js" */
-/** @import { Pool } from "./pool.js" */
-/** @import { Shape } from "./shape.js" */
-import { Box3, Matrix4 } from "three/webgpu";
-import { Cache, PATIENCE, Watch } from "./cache.js";
-import { Block } from "./pool.js";
-import { Tree } from "./tree.js";
+import { inSlices, pause } from "../background.js";
+import { RayError } from "../rays.js";
+import { Cache, PATIENCE, Watch, serialOf } from "./cache.js";
+import { blends, firstOf, surfaceMapsOf } from "./materials.js";
+import { RAISE_THE_LIMITS, RECORD_BYTES, createStorage, storageLimit } from "./pool.js";
+import { uvAttribute, versionOf } from "./shape.js";
 
-// As in `shadows.wgsl`.
-const TRIANGLE_RECORDS = 3;
-const INSTANCE_RECORDS = 4;
-const EVERY_LAMP = 0xffffffff;
-const TRIANGLES_IN_A_LEAF = 4;
+/**
+ * A shape in the set. It has no `mesh` while that is being prepared, or if the set has refused it.
+ * @typedef {object} Entry
+ * @property {string} key
+ * @property {RayMesh} [mesh]
+ * @property {Promise<void>} [preparing]
+ * @property {number} restVersion the shape's, as the set has it
+ * @property {number} version
+ * @property {boolean} isUsable whether the set took the last of those
+ */
 
-/** @typedef {{ tree: Tree, block: Block, version: number }} ShapeTree */
-/** @typedef {{ shapeTree: ShapeTree, transform: Matrix4, onlyLamp: number }} Instance */
+/** @param {number} value */
+const saturate = (value) => Math.min(Math.max(value, 0), 1);
 
-/** @param {Matrix4} transform */
-function isInvertible(transform) {
-  return transform.elements.every(Number.isFinite) && transform.determinant() !== 0;
+/** @param {Part} part */
+function uvsOf({ mesh, material }) {
+  const texture = firstOf(surfaceMapsOf(material));
+  return texture && uvAttribute(mesh, texture);
 }
 
 export class Casters {
-  instanceTree = new Block();
-  #pool;
+  #set;
+  #device;
+  #maps;
   #warn;
-  /** @type {Cache<ShapeTree>} */
-  #shapeTrees = new Cache(PATIENCE, ({ block }) => this.#pool.free(block));
-  #watch = new Watch();
-  /** @type {Tree | undefined} */
-  #tree;
-  /** Each instance's box, as a triangle with no area: least corner, greatest corner, least corner. */
-  #boxes = new Float32Array();
+  #isDestroyed = false;
+  /** @type {Cache<Entry>} */
+  #meshes = new Cache(PATIENCE, async (entry) => {
+    if (entry.preparing) await entry.preparing;
+    if (entry.mesh) this.#set.removeMesh(entry.mesh);
+  });
+  /**
+   * By part. A transform that the set has refused has no instance.
+   * @type {Cache<{ instances: (Instance | undefined)[], transforms?: Part["transforms"], look: Watch }>}
+   */
+  #placed = new Cache(0, ({ instances }) => this.#remove(instances));
 
   /**
-   * @param {Pool} pool
+   * @param {RaySet} set
+   * @param {GPUDevice} device
+   * @param {Maps} maps
    * @param {Warn} warn
    */
-  constructor(pool, warn) {
-    this.#pool = pool;
+  constructor(set, device, maps, warn) {
+    this.#set = set;
+    this.#device = device;
+    this.#maps = maps;
     this.#warn = warn;
+    this.buffer = createStorage(device, 1);
+  }
+
+  /** @param {Part[]} parts whose lamps have been placed */
+  follow(parts) {
+    for (const part of parts) {
+      const material = part.isSolid && (part.mesh.castShadow || part.lamps) && this.#material(part);
+      const entry = material && this.#entry(part);
+      if (!entry || entry.preparing) continue;
+      this.#pose(part, entry);
+      if (entry.mesh && entry.isUsable) this.#place(part, entry.mesh, `${part.key} ${entry.key}`, material);
+    }
+    this.#placed.sweep();
+    this.#meshes.sweep();
+    for (const [start, end] of this.#commit()) this.#upload(start, end);
   }
 
   /**
-   * The instances hold places in the pool, so nothing may move there after this.
-   * @param {Part[]} parts
+   * Builds and uploads a part's mesh, a little at a time. Until that is done, the part casts no shadow.
+   * @param {Part} part
    */
-  follow(parts) {
-    const casters = parts.filter((part) => part.isSolid).map((part) => ({ ...part, shapeTree: this.#shapeTree(part) }));
-    this.#shapeTrees.sweep();
-    const state = casters.flatMap(({ shapeTree, transforms, mesh, lamps }) => [shapeTree, shapeTree.version, transforms, mesh.castShadow, lamps]);
-    if (!this.#watch.changed([this.#pool.buffer, ...state])) return;
+  async prepare(part) {
+    this.#material(part);
+    const entry = this.#entry(part);
+    if (entry.restVersion > 0) return entry.preparing;
+    entry.restVersion = part.shape.restVersion;
+    entry.preparing = this.#build(part, entry).finally(() => (entry.preparing = undefined));
+    return entry.preparing;
+  }
 
-    const instances = casters.flatMap(({ shapeTree, transforms, mesh, lamps }) => {
-      if (shapeTree.block.length === 0 || !(mesh.castShadow || lamps)) return [];
-      return transforms.map((transform, index) => ({ shapeTree, transform, onlyLamp: lamps && !mesh.castShadow ? lamps[index].index : EVERY_LAMP }));
-    });
-    this.#place(instances.filter(({ transform }) => isInvertible(transform)));
+  destroy() {
+    this.#isDestroyed = true;
+    this.buffer.destroy();
+  }
+
+  /**
+   * @param {Part} part
+   * @param {Entry} entry
+   */
+  async #build(part, entry) {
+    await pause();
+    const descriptor = this.#describe(part);
+    await pause();
+    entry.mesh = await this.#set.addMeshAsync(descriptor).catch((error) => this.#report(part, error));
+    if (this.#isDestroyed) return;
+    // Each frame commits its own edits, so these are only the new mesh's records.
+    for (const [start, end] of this.#commit()) await inSlices(start, end, (from, to) => this.#upload(from, to));
   }
 
   /** @param {Part} part */
-  #shapeTree({ shape, mesh }) {
-    const entry = this.#shapeTrees.get(String(shape.id), () => ({
-      tree: new Tree(shape.positions, shape.indices, TRIANGLES_IN_A_LEAF),
-      block: new Block(),
-      version: 0,
-    }));
-    if (entry.version === shape.version) return entry;
-    if (entry.version > 0) entry.tree.refit();
-    entry.version = shape.version;
+  #entry(part) {
+    const uvs = uvsOf(part);
+    const key = [part.shape.id, uvs && serialOf(uvs), uvs && versionOf(uvs)].join();
+    return this.#meshes.get(key, () => ({ key, restVersion: 0, version: 0, isUsable: false }), part.claim);
+  }
+
+  /**
+   * @param {Part} part
+   * @returns {RayMeshDescriptor}
+   */
+  #describe(part) {
+    const [{ shape, mesh }, uvs] = [part, uvsOf(part)];
+    return { ...shape.atRest(mesh), indices: shape.indices, uvs: uvs && shape.gather(uvs, 2) };
+  }
+
+  /**
+   * @param {Part} part
+   * @param {Entry} entry
+   */
+  #pose(part, entry) {
+    const { shape, mesh } = part;
+    if (entry.version === shape.version) return;
+    const isEdited = entry.restVersion !== shape.restVersion;
+    Object.assign(entry, { version: shape.version, restVersion: shape.restVersion, isUsable: false });
     try {
-      this.#pool.reserve(entry.block, entry.tree.records(TRIANGLE_RECORDS));
+      if (isEdited && entry.mesh) this.#set.updateMesh(entry.mesh, shape.atRest(mesh));
+      else if (isEdited) entry.mesh = this.#set.addMesh(this.#describe(part));
+      if (entry.mesh && shape.pose) this.#set.poseMesh(entry.mesh, shape.pose);
+      entry.isUsable = true;
     } catch (error) {
-      if (!(error instanceof RangeError)) throw error;
-      this.#warn(mesh, `a mesh casts no shadow, as ${error.message}`);
-      return entry;
+      this.#report(part, error);
     }
-    this.#pool.write(entry.block, packTriangles(entry.tree, shape));
-    return entry;
   }
 
-  /** @param {Instance[]} instances */
-  #place(instances) {
-    if (instances.length === 0) {
-      // A root whose subtree has no records.
-      this.#pool.reserve(this.instanceTree, 1);
-      return this.#pool.write(this.instanceTree, new Uint32Array(4));
-    }
-    if (this.#boxes.length !== 9 * instances.length) [this.#boxes, this.#tree] = [new Float32Array(9 * instances.length), undefined];
-    const box = new Box3();
-    instances.forEach(({ shapeTree, transform }, index) => {
-      shapeTree.tree.bounds(box).applyMatrix4(transform);
-      [box.min, box.max, box.min].forEach((corner, slot) => corner.toArray(this.#boxes, 9 * index + 3 * slot));
+  /**
+   * @param {Part} part
+   * @returns {RayMaterial | undefined} none until its maps have loaded
+   */
+  #material({ mesh, material }) {
+    const textures = surfaceMapsOf(material);
+    if (!this.#maps.areLoaded(textures)) return undefined;
+    const copy = firstOf(textures) && this.#maps.surface(material);
+    if (copy === null) this.#warn(mesh, "shadows leave out a map that is not a plain 2D texture of colours");
+    const { r = 1, g = 1, b = 1 } = material.color ?? {};
+    return {
+      ...{ baseColour: [saturate(r), saturate(g), saturate(b)], baseColourMap: copy?.map.index },
+      ...{ alpha: saturate(material.opacity), alphaCutoff: saturate(material.alphaTest), isBlended: blends(material) },
+      ...{ transmission: saturate((material.transmission ?? 0) * (1 - (material.metalness ?? 0))), castsShadow: mesh.castShadow },
+    };
+  }
+
+  /**
+   * @param {Part} part
+   * @param {RayMesh} mesh
+   * @param {string} key
+   * @param {RayMaterial} material
+   */
+  #place(part, mesh, key, material) {
+    const placed = this.#placed.get(key, () => ({ instances: [], look: new Watch() }));
+    const { instances } = placed;
+    const [hasMoved, hasNewLook] = [placed.transforms !== part.transforms, placed.look.changed([...Object.values(material).flat(), part.lamps])];
+    if (!hasMoved && !hasNewLook) return;
+    placed.transforms = part.transforms;
+    this.#remove(instances.splice(part.transforms.length));
+    part.transforms.forEach((transform, index) => {
+      const instance = instances[index];
+      const look = () => ({ ...material, emitter: part.lamps?.[index].index });
+      try {
+        // A scale of zero is a usual way to hide an instance, and too common for an exception each.
+        if (transform.determinant() !== 0) {
+          if (!instance) instances[index] = this.#set.addInstance(mesh, transform.elements, look());
+          if (instance && hasMoved) this.#set.setTransform(instance, transform.elements);
+          if (instance && hasNewLook) this.#set.setMaterial(instance, look());
+          return;
+        }
+      } catch (error) {
+        this.#report(part, error);
+      }
+      this.#remove([instance]);
+      instances[index] = undefined;
     });
-    this.#tree?.refit();
-    this.#tree ??= new Tree(this.#boxes, undefined, 1);
-    this.#pool.reserve(this.instanceTree, this.#tree.records(INSTANCE_RECORDS));
-    this.#pool.write(this.instanceTree, packInstances(this.#tree, instances));
   }
-}
 
-/**
- * @param {Tree} tree
- * @param {Shape} shape
- */
-function packTriangles(tree, { positions, indices }) {
-  return tree.pack(TRIANGLE_RECORDS, (triangle, floats, _, at) => {
-    for (let corner = 0; corner < 3; corner++) {
-      for (let axis = 0; axis < 3; axis++) floats[at + 4 * corner + axis] = positions[3 * indices[3 * triangle + corner] + axis];
+  /** @param {(Instance | undefined)[]} instances */
+  #remove(instances) {
+    for (const instance of instances) if (instance) this.#set.removeInstance(instance);
+  }
+
+  /**
+   * @param {Part} part
+   * @param {unknown} error
+   * @returns {undefined}
+   */
+  #report({ mesh }, error) {
+    if (!(error instanceof RayError)) throw error;
+    if (error.kind !== "Singular") this.#warn(mesh, `a mesh casts no shadow: ${error.message}${error.kind === "TooLarge" ? RAISE_THE_LIMITS : ""}`);
+  }
+
+  /** Makes room for the table, and returns the ranges to upload. */
+  #commit() {
+    const changed = this.#set.commit();
+    const [old, records] = [this.buffer, this.#set.table.length / 4];
+    if (RECORD_BYTES * records > old.size) {
+      this.buffer = createStorage(this.#device, Math.min(Math.ceil(1.5 * records), storageLimit(this.#device)));
+      const encoder = this.#device.createCommandEncoder();
+      encoder.copyBufferToBuffer(old, 0, this.buffer, 0, old.size);
+      this.#device.queue.submit([encoder.finish()]);
+      old.destroy();
     }
-  });
-}
+    return changed;
+  }
 
-/**
- * @param {Tree} tree
- * @param {Instance[]} instances
- */
-function packInstances(tree, instances) {
-  const rows = new Matrix4();
-  return tree.pack(INSTANCE_RECORDS, (index, floats, words, at) => {
-    rows.copy(instances[index].transform).invert().transpose().toArray(floats, at);
-    // In place of the last row, which is always (0, 0, 0, 1).
-    words[at + 12] = instances[index].shapeTree.block.start;
-    words[at + 13] = instances[index].onlyLamp;
-  });
+  /**
+   * @param {number} start
+   * @param {number} end
+   */
+  #upload(start, end) {
+    if (!this.#isDestroyed) this.#device.queue.writeBuffer(this.buffer, RECORD_BYTES * start, this.#set.table, 4 * start, 4 * (end - start));
+  }
 }

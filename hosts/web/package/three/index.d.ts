@@ -1,4 +1,4 @@
-import type { Camera, Scene, WebGPURenderer } from "three/webgpu";
+import type { Camera, Object3D, Scene, WebGPURenderer } from "three/webgpu";
 
 export interface EmissiveLightsOptions {
   /** Meshes with `castShadow` block the light. The default is true. */
@@ -24,6 +24,11 @@ export class EmissiveLights {
 
   /** Lights what this camera sees. Call it in each frame, after your changes and before you render. */
   update(camera: Camera): void;
+  /**
+   * Builds what an object and its children need, without stopping the page. Await it before you add a large object,
+   * and after you have set its `castShadow`.
+   */
+  prepare(object: Object3D): Promise<void>;
   /** Changes the options that are given. Until it resolves, or if it rejects, frames keep the old ones. */
   setOptions(options: EmissiveLightsOptions): Promise<void>;
   /** Makes the next frame forget all earlier ones. Call it at a cut. */

@@ -1,16 +1,18 @@
 // `triqmc/three`. `index.d.ts` documents it, and `update` below is the whole of a frame.
 
-/** @import { Camera, Mesh, Scene, WebGPURenderer } from "three/webgpu" */
+/** @import { Camera, Mesh, Object3D, Scene, WebGPURenderer } from "three/webgpu" */
 /** @import { EmissiveLightsOptions } from "./index.js" */
 import { Vector2 } from "three/webgpu";
+import { pause } from "../background.js";
 import { LightSet } from "../index.js";
+import { RaySet } from "../rays.js";
 import { RealtimePass } from "../realtime.js";
 import { Casters } from "./casters.js";
 import { GBuffer } from "./g-buffer.js";
 import { Lamps } from "./lamps.js";
 import { Maps } from "./maps.js";
 import { Parts } from "./parts.js";
-import { Pool } from "./pool.js";
+import { Pool, RECORD_BYTES, storageLimit } from "./pool.js";
 import { ScreenLight } from "./screen-light.js";
 import SHADERS from "./shaders.js";
 import { View } from "./view.js";
@@ -33,29 +35,31 @@ function warnOnce() {
  * Everything that `dispose` lets go of.
  * @param {WebGPURenderer} renderer
  * @param {Scene} scene
- * @param {LightSet} set
  */
-function assemble(renderer, scene, set) {
+async function assemble(renderer, scene) {
   const device = /** @type {GPUDevice} */ (/** @type {any} */ (renderer.backend).device);
+  const [set, rays] = await Promise.all([LightSet.create(), RaySet.create({ maps: true, maxBytes: RECORD_BYTES * storageLimit(device) })]);
   const [warn, pool, gBuffer] = [warnOnce(), new Pool(device), new GBuffer(renderer)];
   const maps = new Maps(renderer, device, pool);
+  const storage = { buffer: { type: "read-only-storage" } };
   /** @type {Partial<GPUBindGroupLayoutEntry>[]} */
-  const types = [{ buffer: {} }, { buffer: { type: "read-only-storage" } }, ...Array(3).fill({ texture: { sampleType: "unfilterable-float" } })];
+  const types = [{ buffer: {} }, storage, ...Array(3).fill({ texture: { sampleType: "unfilterable-float" } }), storage];
   return {
     ...{ renderer, scene, device, pool, gBuffer, maps },
     view: new View(),
     parts: new Parts(warn),
     lamps: new Lamps(set, pool, maps, warn),
-    casters: new Casters(pool, warn),
+    casters: new Casters(rays, device, maps, warn),
     light: new ScreenLight(gBuffer.target.texture),
     wgsl: set.wgsl + SHADERS.host + SHADERS.maps,
+    shadowWgsl: rays.wgsl + SHADERS.visibility,
     frame: device.createBuffer({ label: "triqmc", size: FRAME_BYTES, usage: GPUBufferUsage.UNIFORM | GPUBufferUsage.COPY_DST }),
     layout: device.createBindGroupLayout({ entries: types.map((type, binding) => ({ ...type, binding, visibility: GPUShaderStage.COMPUTE })) }),
   };
 }
 
 export class EmissiveLights {
-  /** @type {ReturnType<typeof assemble> | undefined} */
+  /** @type {Awaited<ReturnType<typeof assemble>> | undefined} */
   #state;
   /** @type {RealtimePass | undefined} */
   #pass;
@@ -77,7 +81,7 @@ export class EmissiveLights {
       throw new Error("triqmc needs WebGPU, which this browser lacks or the renderer does not use. A page must be on HTTPS or localhost.", { cause });
     }
     const lights = new EmissiveLights();
-    lights.#state = assemble(renderer, scene, await LightSet.create());
+    lights.#state = await assemble(renderer, scene);
     try {
       await lights.setOptions(options);
     } catch (error) {
@@ -102,14 +106,14 @@ export class EmissiveLights {
 
     const found = parts.collect(scene, camera, shadows);
     lamps.follow(found);
-    maps.sweep();
     casters.follow(found);
+    maps.sweep();
     maps.writeHeaders();
     const { floats } = view;
     device.queue.writeBuffer(frame, 0, floats);
-    device.queue.writeBuffer(frame, floats.byteLength, Uint32Array.of(lamps.table.start, maps.headers.start, casters.instanceTree.start));
+    device.queue.writeBuffer(frame, floats.byteLength, Uint32Array.of(lamps.table.start, maps.headers.start));
 
-    const resources = [{ buffer: frame }, { buffer: pool.buffer }, ...gBuffer.textures.map((texture) => texture.createView())];
+    const resources = [{ buffer: frame }, { buffer: pool.buffer }, ...gBuffer.textures.map((texture) => texture.createView()), { buffer: casters.buffer }];
     const encoder = device.createCommandEncoder();
     this.#pass.record(encoder, [device.createBindGroup({ layout, entries: resources.map((resource, binding) => ({ binding, resource })) })]);
     device.queue.submit([encoder.finish()]);
@@ -119,6 +123,23 @@ export class EmissiveLights {
     light.pixelSize.value.copy(view.pixelSize);
     // `scene.clear()` takes it out.
     if (!light.parent) scene.add(light);
+  }
+
+  /** @param {Object3D} object */
+  async prepare(object) {
+    if (!this.#state) throw new Error("these EmissiveLights have been disposed");
+    if (!object?.isObject3D) throw new TypeError("triqmc can only prepare an Object3D");
+    const { parts, lamps, casters } = this.#state;
+    /** @type {Object3D[]} */
+    const objects = [];
+    object.traverse((each) => objects.push(each));
+    for (const each of objects) {
+      await pause();
+      for (const part of parts.of(each, this.#options.shadows)) {
+        if (this.#state && part.radiance) await lamps.prepare(part);
+        if (this.#state && part.isSolid) await casters.prepare(part);
+      }
+    }
   }
 
   /** @param {EmissiveLightsOptions} options */
@@ -134,10 +155,10 @@ export class EmissiveLights {
 
   dispose() {
     if (!this.#state) return;
-    const { light, gBuffer, maps, pool, frame } = this.#state;
+    const { light, gBuffer, maps, casters, pool, frame } = this.#state;
     light.removeFromParent().dispose();
     gBuffer.dispose();
-    for (const resource of [this.#pass, maps, pool.buffer, frame]) resource?.destroy();
+    for (const resource of [this.#pass, maps, casters, pool.buffer, frame]) resource?.destroy();
     this.#state = this.#pass = undefined;
   }
 
@@ -150,7 +171,7 @@ export class EmissiveLights {
       throw new RangeError(`the resolutionScale is ${options.resolutionScale}, and must be above 0 and at most 1`);
     }
     const { device, layout, light } = this.#state;
-    const wgsl = this.#state.wgsl + (options.shadows ? SHADERS.shadows : "");
+    const wgsl = this.#state.wgsl + (options.shadows ? this.#state.shadowWgsl : "");
     const pass = await RealtimePass.create(device, { ...options, width: 1, height: 1, wgsl, layouts: [layout], emissionMaps: true, sampling: true });
     if (!this.#state) return pass.destroy();
     light.show(pass);

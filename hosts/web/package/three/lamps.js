@@ -7,14 +7,15 @@
 import { BackSide, DoubleSide } from "three/webgpu";
 import { LightError } from "../index.js";
 import { Cache, PATIENCE, Watch } from "./cache.js";
+import { emissionMapsOf, firstOf, isClear } from "./materials.js";
 import { Block } from "./pool.js";
-import { versionOf } from "./shape.js";
+import { uvAttribute, versionOf } from "./shape.js";
 
 const SWITCHED_OFF = Array(16).fill(0).with(15, 1);
 
 /** @param {Part} part */
-function uvAttribute({ mesh, material }) {
-  return mesh.geometry.attributes[`uv${material.emissiveMap?.channel || ""}`];
+function isSeeThrough({ isSolid, material }) {
+  return !isSolid || isClear(material);
 }
 
 /**
@@ -24,14 +25,15 @@ function uvAttribute({ mesh, material }) {
  * @returns {MeshDescriptor}
  */
 function describe(part, copy) {
-  const { shape, material } = part;
+  const { shape, mesh, material } = part;
+  const texture = firstOf(emissionMapsOf(material));
   return {
-    positions: shape.positions,
+    positions: shape.positions(mesh),
     indices: material.side === BackSide ? shape.indices.toReversed() : shape.indices,
     radiance: [1, 1, 1],
     bothSides: material.side === DoubleSide,
-    seeThrough: !part.isSolid,
-    ...(copy && material.emissiveMap && { map: copy.map, uvs: shape.uvs(uvAttribute(part), material.emissiveMap.matrix) }),
+    seeThrough: isSeeThrough(part),
+    ...(copy && texture && { map: copy.map, uvs: shape.uvs(uvAttribute(mesh, texture), texture.matrix) }),
   };
 }
 
@@ -42,8 +44,8 @@ export class Lamps {
   #maps;
   #warn;
   /**
-   * By what they are made from, so that parts share them. One that the set has refused has no `mesh`.
-   * @type {Cache<{ key: string, mesh?: LightMesh, watch: Watch }>}
+   * By what they are made from, so that parts share them.
+   * @type {Cache<{ key: string, mesh?: LightMesh, isRefused?: boolean, watch: Watch }>}
    */
   #meshes = new Cache(PATIENCE, ({ mesh }) => mesh && this.#set.removeMesh(mesh));
   /**
@@ -68,8 +70,8 @@ export class Lamps {
   /** @param {Part[]} parts */
   follow(parts) {
     for (const part of parts) {
-      const { key, mesh } = (part.radiance && this.#mesh(part)) ?? {};
-      if (mesh) this.#place(part, mesh, `${part.key} ${key}`);
+      const { key, mesh, isRefused } = (part.radiance && this.#mesh(part)) ?? {};
+      if (mesh && !isRefused) this.#place(part, mesh, `${part.key} ${key}`);
     }
     this.#placed.sweep();
     this.#meshes.sweep();
@@ -81,22 +83,32 @@ export class Lamps {
   }
 
   /**
+   * Builds a part's mesh ahead of its use.
+   * @param {Part} part
+   */
+  async prepare(part) {
+    const wait = this.#mesh(part)?.waitsFor;
+    if (wait) await wait.then(() => this.#mesh(part));
+  }
+
+  /**
    * A mesh starts as a still one, which is sampled better, and is made again as a dynamic one at its first change.
    * @param {Part} part
-   * @returns {{ key: string, mesh?: LightMesh } | void}
+   * @returns {{ key?: string, mesh?: LightMesh, isRefused?: boolean, waitsFor?: Promise<void> } | undefined}
    */
   #mesh(part) {
-    const { shape, material } = part;
-    const texture = material.emissiveMap;
+    const { shape, mesh, material } = part;
+    const textures = emissionMapsOf(material);
+    const texture = firstOf(textures);
     if (!texture) return this.#store(part, shape.isDynamic, undefined, []);
-    if (!this.#maps.isLoaded(texture)) return;
+    if (!this.#maps.areLoaded(textures)) return undefined;
 
-    const isDynamic = this.#maps.isDynamic(texture) || shape.isDynamic;
-    const copy = this.#maps.copy(texture, isDynamic);
-    if (!copy) return this.#warn(part.mesh, "an emissiveMap that is not a plain 2D texture of colours lights nothing");
+    const isDynamic = this.#maps.isEmissionDynamic(material) || shape.isDynamic;
+    const copy = this.#maps.emission(material, isDynamic);
+    if (!copy) return void this.#warn(mesh, "a lamp with a map that is not a plain 2D texture of colours lights nothing");
     // A still mesh has no samples where its map is black, so it waits for the true texels.
-    if (copy.version === 0 && !isDynamic) return;
-    const uv = uvAttribute(part);
+    if (copy.version === 0 && !isDynamic) return { waitsFor: copy.reading };
+    const uv = uvAttribute(mesh, texture);
     return this.#store(part, isDynamic, copy, [copy.version, uv, uv && versionOf(uv), ...texture.matrix.elements]);
   }
 
@@ -108,10 +120,10 @@ export class Lamps {
    */
   #store(part, isDynamic, copy, mapState) {
     const { shape, material } = part;
-    const key = [shape.id, isDynamic, material.side, part.isSolid, copy?.id, material.emissiveMap?.channel].join();
-    const entry = this.#meshes.get(key, () => ({ key, watch: new Watch() }));
+    const key = [shape.id, isDynamic, material.side, isSeeThrough(part), copy?.id, firstOf(emissionMapsOf(material))?.channel].join();
+    const entry = this.#meshes.get(key, () => ({ key, watch: new Watch() }), part.claim);
     if (!entry.watch.changed([shape.version, ...mapState])) return entry;
-    this.#attempt(part, () => {
+    entry.isRefused = !this.#attempt(part, () => {
       if (!entry.mesh) entry.mesh = this.#set[isDynamic ? "addDynamicMesh" : "addMesh"](describe(part, copy));
       else if (isDynamic) this.#set.updateMesh(entry.mesh, describe(part, copy));
       // Its uvs were edited. The next frame makes it again.

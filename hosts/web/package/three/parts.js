@@ -1,16 +1,17 @@
 // Finds the parts of a scene that glow or cast shadows.
 
-/** @import { Camera, InstancedMesh, Mesh, Scene } from "three/webgpu" */
+/** @import { Camera, InstancedMesh, Mesh, Object3D, Scene } from "three/webgpu" */
 /** @import { AnyMaterial } from "./materials.js" */
 import { DoubleSide, Matrix4 } from "three/webgpu";
-import { Cache, PATIENCE, Watch } from "./cache.js";
-import { hasCutOuts, isClear, radianceOf } from "./materials.js";
+import { Cache, Claim, PATIENCE, Watch } from "./cache.js";
+import { areAligned, emissionMapsOf, hasAlphaNode, isClear, radianceOf, stopsLight, surfaceMapsOf } from "./materials.js";
 import { Shape, deforms, versionOf } from "./shape.js";
 
 /**
  * What a mesh draws with one material.
  * @typedef {object} Part
  * @property {string} key the same in every frame
+ * @property {Claim} claim for what is built for it
  * @property {Mesh} mesh
  * @property {AnyMaterial} material
  * @property {Shape} shape
@@ -27,7 +28,7 @@ import { Shape, deforms, versionOf } from "./shape.js";
 
 /**
  * @param {Mesh} mesh
- * @returns {{ material: AnyMaterial, start: number, end: number }[]} in the geometry's corners
+ * @returns {{ material: AnyMaterial, start: number, end: number, group: number }[]} in the geometry's corners
  */
 function drawnRanges({ geometry, material }) {
   const { drawRange, groups, index, attributes } = geometry;
@@ -36,7 +37,7 @@ function drawnRanges({ geometry, material }) {
     ? groups.map((group) => ({ ...group, material: material[group.materialIndex ?? 0] }))
     : [{ start: 0, count: Infinity, material }];
   return ranges
-    .map(({ material, start, count }) => ({ material, start: Math.max(start, drawRange.start), end: Math.min(start + count, last) }))
+    .map(({ material, start, count }, group) => ({ material, group, start: Math.max(start, drawRange.start), end: Math.min(start + count, last) }))
     .filter(({ material, start, end }) => material?.visible && end - start >= 3);
 }
 
@@ -57,7 +58,7 @@ export class Parts {
   #warn;
   /** @type {Cache<Shape>} */
   #shapes = new Cache(PATIENCE);
-  /** @type {WeakMap<Mesh, { watch: Watch, transforms: Matrix4[] }>} */
+  /** @type {WeakMap<Mesh, { watch: Watch, transforms: Matrix4[], claims: Claim[] }>} */
   #placements = new WeakMap();
 
   /** @param {Warn} warn */
@@ -75,46 +76,66 @@ export class Parts {
     /** @type {Part[]} */
     const parts = [];
     scene.traverseVisible((object) => {
-      if (!("isMesh" in object) || !object.layers.test(camera.layers)) return;
-      const mesh = /** @type {Mesh} */ (object);
-      for (const { material, start, end } of drawnRanges(mesh)) {
-        if (material.emissiveNode) this.#warn(mesh, "an emissiveNode cannot be read, and lights nothing");
-        const radiance = radianceOf(material);
-        // Without its own shadow, a closed lamp of two sides would give the light of its inside as well.
-        const isSolid = shadows && !isClear(material) && (mesh.castShadow || (radiance !== undefined && material.side === DoubleSide));
-        const shape = (radiance || isSolid) && this.#shape(mesh, material, start, end);
-        if (!shape) continue;
-        const key = `${mesh.id} ${material.id} ${start}`;
-        parts.push({ key, mesh, material, shape, transforms: this.#transforms(mesh), radiance, isSolid });
-      }
+      if (object.layers.test(camera.layers)) parts.push(...this.of(object, shadows));
     });
     this.#shapes.sweep();
     return parts;
   }
 
   /**
+   * @param {Object3D} object whose children are left out
+   * @param {boolean} shadows
+   * @returns {Part[]}
+   */
+  of(object, shadows) {
+    if (!("isMesh" in object)) return [];
+    const mesh = /** @type {Mesh} */ (object);
+    return drawnRanges(mesh).flatMap(({ material, start, end, group }) => {
+      if (material.emissiveNode) this.#warn(mesh, "an emissiveNode cannot be read, and lights nothing");
+      const radiance = radianceOf(material);
+      // Without its own shadow, a closed lamp of two sides would give the light of its inside as well.
+      const hidesItsInside = radiance !== undefined && material.side === DoubleSide && !isClear(material);
+      const isSolid = shadows && stopsLight(material) && (mesh.castShadow || hidesItsInside);
+      if (!(radiance || isSolid) || !this.#isKnown(mesh, material)) return [];
+      const { transforms, claims } = this.#placement(mesh);
+      const claim = (claims[group] ??= new Claim()).renew(mesh.geometry);
+      return { key: `${mesh.id} ${material.id} ${start}`, claim, mesh, material, shape: this.#shape(mesh, start, end, claim), transforms, radiance, isSolid };
+    });
+  }
+
+  /**
+   * Whether the CPU can know where its triangles are. This also warns of what else it cannot know.
    * @param {Mesh} mesh
    * @param {AnyMaterial} material
+   */
+  #isKnown(mesh, material) {
+    const unknown = obstacle(mesh, material);
+    if (unknown) this.#warn(mesh, `${unknown} takes light, but gives none and casts no shadow`);
+    if (material.displacementMap) this.#warn(mesh, "light and shadows leave out a displacementMap");
+    if (hasAlphaNode(material)) this.#warn(mesh, "light and shadows leave out the holes that a node cuts");
+    if (!areAligned(emissionMapsOf(material)) || !areAligned(surfaceMapsOf(material))) {
+      this.#warn(mesh, "light and shadows take a material's maps to have one transform and channel, and these do not");
+    }
+    return !unknown;
+  }
+
+  /**
+   * @param {Mesh} mesh
    * @param {number} start
    * @param {number} end
-   * @returns {Shape | void}
+   * @param {Claim} claim
    */
-  #shape(mesh, material, start, end) {
-    const unknown = obstacle(mesh, material);
-    if (unknown) return this.#warn(mesh, `${unknown} takes light, but gives none and casts no shadow`);
-    if (material.displacementMap) this.#warn(mesh, "light and shadows leave out a displacementMap");
-    if (hasCutOuts(material)) this.#warn(mesh, "light and shadows come from whole triangles, whatever the alpha of their textures");
-
+  #shape(mesh, start, end, claim) {
     const { id, index, attributes } = mesh.geometry;
     const key = [deforms(mesh) && mesh.id, id, index?.id, index?.version, attributes.position.count, start, end].join();
-    const shape = this.#shapes.get(key, () => new Shape(mesh, start, end));
+    const shape = this.#shapes.get(key, () => new Shape(mesh, start, end), claim);
     shape.follow(mesh);
-    return shape.isFinite ? shape : this.#warn(mesh, "a mesh with a vertex that is not finite gives no light and casts no shadow");
+    return shape;
   }
 
   /** @param {Mesh} mesh */
-  #transforms(mesh) {
-    const placement = this.#placements.get(mesh) ?? { watch: new Watch(), transforms: [] };
+  #placement(mesh) {
+    const placement = this.#placements.get(mesh) ?? { watch: new Watch(), transforms: [], claims: [] };
     this.#placements.set(mesh, placement);
     const { matrixWorld, instanceMatrix, count } = /** @type {Mesh & Partial<InstancedMesh>} */ (mesh);
     if (placement.watch.changed([...matrixWorld.elements, count, instanceMatrix, instanceMatrix && versionOf(instanceMatrix)])) {
@@ -122,6 +143,6 @@ export class Parts {
         instanceMatrix ? new Matrix4().fromArray(instanceMatrix.array, 16 * instance).premultiply(matrixWorld) : matrixWorld.clone(),
       );
     }
-    return placement.transforms;
+    return placement;
   }
 }

@@ -1,6 +1,24 @@
-// One storage buffer for the light table, the emissive maps and the shadow casters.
+// One storage buffer for the light table and the copies of maps.
 
 export const RECORD_BYTES = 16;
+export const RAISE_THE_LIMITS = ": raise maxBufferSize and maxStorageBufferBindingSize in the renderer's requiredLimits";
+
+/**
+ * The most records in a storage buffer.
+ * @param {GPUDevice} device
+ */
+export function storageLimit({ limits }) {
+  return Math.floor(Math.min(limits.maxBufferSize, limits.maxStorageBufferBindingSize) / RECORD_BYTES);
+}
+
+/**
+ * @param {GPUDevice} device
+ * @param {number} records
+ */
+export function createStorage(device, records) {
+  const { STORAGE, COPY_SRC, COPY_DST } = GPUBufferUsage;
+  return device.createBuffer({ label: "triqmc", size: RECORD_BYTES * records, usage: STORAGE | COPY_SRC | COPY_DST });
+}
 
 /** A stretch of the pool, in records. Its `start` changes whenever the pool's `buffer` does. */
 export class Block {
@@ -17,7 +35,7 @@ export class Pool {
   /** @param {GPUDevice} device */
   constructor(device) {
     this.#device = device;
-    this.buffer = this.#createBuffer(1);
+    this.buffer = createStorage(device, 1);
   }
 
   /**
@@ -58,16 +76,10 @@ export class Pool {
    */
   #repack(extra) {
     const needed = [...this.#blocks].reduce((sum, block) => sum + block.length, extra);
-    const { maxBufferSize, maxStorageBufferBindingSize } = this.#device.limits;
-    const limit = Math.floor(Math.min(maxBufferSize, maxStorageBufferBindingSize) / RECORD_BYTES);
-    if (needed > limit) {
-      throw new RangeError(
-        `lights, maps and shadow casters need ${RECORD_BYTES * needed} bytes, and the device allows ${RECORD_BYTES * limit}: ` +
-          "raise maxBufferSize and maxStorageBufferBindingSize in the renderer's requiredLimits",
-      );
-    }
+    const limit = storageLimit(this.#device);
+    if (needed > limit) throw new RangeError(`lights and maps need ${RECORD_BYTES * needed} bytes, and the device allows ${RECORD_BYTES * limit}${RAISE_THE_LIMITS}`);
     const old = this.buffer;
-    this.buffer = this.#createBuffer(Math.min(2 * needed, limit));
+    this.buffer = createStorage(this.#device, Math.min(2 * needed, limit));
     const encoder = this.#device.createCommandEncoder();
     this.#end = 0;
     for (const block of this.#blocks) {
@@ -77,11 +89,5 @@ export class Pool {
     }
     this.#device.queue.submit([encoder.finish()]);
     old.destroy();
-  }
-
-  /** @param {number} records */
-  #createBuffer(records) {
-    const { STORAGE, COPY_SRC, COPY_DST } = GPUBufferUsage;
-    return this.#device.createBuffer({ label: "triqmc", size: RECORD_BYTES * records, usage: STORAGE | COPY_SRC | COPY_DST });
   }
 }
