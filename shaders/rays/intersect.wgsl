@@ -75,7 +75,9 @@ fn triqmc_detail_bvh_intersect(ray: TriqmcDetailBvhMeshRay, t_max: f32, corners:
     // Two triangles would then round their shared edge differently.
     let plus = x.yzx * y.zxy;
     let minus = y.yzx * x.zxy;
-    let is_inside = all(plus >= minus) | all(plus <= minus);
+    // They may round to the same number for a speck or a needle that is far from the ray, so its extent is tested too.
+    let is_beside = all(x > vec3(0.0)) | all(x < vec3(0.0)) | all(y > vec3(0.0)) | all(y < vec3(0.0));
+    let is_inside = !is_beside & (all(plus >= minus) | all(plus <= minus));
 
     let normal = triqmc_detail_bvh_area_normal(corners);
     let approach = dot(normal, ray.direction);

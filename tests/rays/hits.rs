@@ -27,6 +27,22 @@ fn random_rays_hit_what_they_truly_hit() {
     assert!((500..1500).contains(&hits), "{hits}");
 }
 
+#[test]
+fn specks_at_the_limit_of_precision_hide_nothing() {
+    let (mut probe, mut random) = (Probe::new(), Random(10));
+    let mut dust = Shape::soup(400, &mut random);
+    for corners in dust.vertices.chunks_mut(3) {
+        let centre = random.point();
+        corners.fill_with(|| (centre + 1e-7 * random.point()).to_array().into());
+    }
+    // Its leaves are large, so many rays are tested against each speck.
+    let mesh = RayMesh::dynamic(dust.vertices.clone(), dust.triangles.clone()).unwrap();
+    let mesh = probe.set.add_mesh(&mesh).unwrap();
+    let id = probe.set.add_instance(mesh, Mat4::IDENTITY.to_cols_array_2d(), Default::default());
+    let instances = [(id.unwrap(), &dust, Mat4::IDENTITY)];
+    assert_eq!(assert_traces_truly(&mut probe, instances, &random.rays(2000, 1.0)), 0);
+}
+
 /// Each sheet is larger than all before it, so the tree is a chain. A ray from the small end enters
 /// both children of each node, and the deeper one is the nearer.
 #[test]
