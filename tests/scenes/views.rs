@@ -87,21 +87,22 @@ fn a_car_and_a_planet_are_seen_from_outside_and_a_dome_from_inside() {
     sunny.light(json!({"type": "directional"}), Vec3::ZERO, Vec3::new(0.8, -0.6, 0.0));
     let mut at_night = car();
     at_night.mesh(&cube(Vec3::new(0.0, 0.8, 2.18), 0.12), lamp(1.0));
-    // Its mountains poke through its sea from within.
+    // Its lava shines both ways, and shows only in the deepest valleys.
     let mut planet = Model::new();
-    planet.mesh(&Vec::from_iter(ball(12).into_iter().map(|at| 3.0 * at)), matte(0.5));
-    for corner in cube(Vec3::ZERO, 1.0).into_iter().step_by(2) {
-        planet.mesh(&cube(1.1 * corner, 0.6), matte(0.5));
-    }
+    let crust = |at: Vec3| at * (1.0 + 0.06 * (9.0 * at).map(f32::sin).element_product());
+    planet.mesh(&Vec::from_iter(ball(32).into_iter().map(crust)), matte(0.3));
+    let mut lava = lamp(1.0);
+    lava["doubleSided"] = true.into();
+    planet.mesh(&Vec::from_iter(ball(16).into_iter().map(|at| 0.98 * at)), lava);
     let mut dome = hall(Vec3::new(4.0, 1.0, 4.0), &[0, 1, 3, 4, 5]);
     let shell =
         ball(12).into_iter().map(|at| at.with_y(at.y.max(0.0) - 0.01) * Vec3::new(4.0, 2.0, 4.0));
     dome.mesh(&Vec::from_iter(shell), matte(0.7));
     for (name, model, is_inside) in [
+        ("planet", planet, false),
         ("car", car(), false),
         ("sunny", sunny, false),
         ("at night", at_night, false),
-        ("planet", planet, false),
         ("dome", dome, true),
     ] {
         let result = render(model.save(), "--sky 1");

@@ -186,9 +186,12 @@ impl Scene {
             && (outer.edges < PLAIN_SHARE * inner.edges || is_seen_down_its_length);
         let is_closed = outer.lit < CLOSED_SHARE * inner.lit;
         let is_shaped = f64::from(outer.sloping) > SHAPED_SHARE * f64::from(outer.covered);
+        let is_sealed = outer.lit < SEALED_SHARE * inner.lit;
+        // A hull may have some light inside too, from the backs of the lamps on it.
+        let is_lit_room =
+            || inner.is_well_lit() && !probe.is_in_hull(best(&inside).camera.eye.into(), &bounds);
         let goes_inside = match is_shaped && !plan.is_hall() {
-            // A little light in a hull has only leaked from the lamps on it.
-            true => is_closed && (inner.is_well_lit() || outer.lit < SEALED_SHARE * inner.lit),
+            true => is_sealed || is_closed && is_lit_room(),
             false => is_closed || is_better_inside,
         };
         let Candidate { camera, view, .. } =
