@@ -79,6 +79,9 @@ pub enum LightError {
     /// The table would be too long for its links.
     #[error("the light table would be larger than 4 GiB")]
     TooLarge,
+    /// The edit may need more memory than there is. Only the npm package checks that.
+    #[error("the lights would not fit in WebAssembly's memory; a triangle takes about 2 KB to add")]
+    OutOfMemory,
     /// No triangle of a `MeshLights` has both radiance and area.
     #[error("no triangle has both a radiance and an area")]
     NoLight,

@@ -79,7 +79,7 @@ export interface Instance {
 
 /** A refused edit, which has left the set as it was. Arrays of the wrong length give a `TypeError`. */
 export class LightError extends Error {
-  /** The variant of the Rust crate's `LightError`, such as `"Transform"` or `"UnknownInstance"`. */
+  /** The variant of the Rust crate's `LightError`, such as `"Transform"`, `"UnknownInstance"` or `"OutOfMemory"`. */
   readonly kind: string;
 }
 
@@ -90,7 +90,7 @@ export class LightSet {
   static create(options?: LightOptions | BufferSource | WebAssembly.Module): Promise<LightSet>;
 
   addMesh(mesh: MeshDescriptor): Mesh;
-  /** A mesh that may bend, change its radiance or play a video. */
+  /** A mesh that may bend, change its radiance or play a video. Each triangle takes about 1.7 KB, even a dark one. */
   addDynamicMesh(mesh: MeshDescriptor): Mesh;
   /** The same triangles in the same order, with new positions, radiances, uvs or texels. Kept samples stay valid. */
   updateMesh(mesh: Mesh, update: MeshDescriptor): void;

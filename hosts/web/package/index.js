@@ -88,7 +88,10 @@ export class LightSet {
   }
 
   #storeMesh(target, descriptor) {
-    const count = writeMesh(descriptor, (floats) => inputOf(this.#wasm, floats));
+    const count = writeMesh(descriptor, (floats) => {
+      this.#check(this.#wasm.check_input(floats));
+      return inputOf(this.#wasm, floats);
+    });
     return this.#check(this.#wasm.store_mesh(target, count));
   }
 

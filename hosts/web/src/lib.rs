@@ -4,6 +4,7 @@
 //! `input` says, and the call returns a number that is negative for an error. Any other result,
 //! and an error's text, is then at `output`. No pointer from outside is ever followed.
 
+mod memory;
 mod mesh;
 mod rays;
 mod realtime;
@@ -13,6 +14,7 @@ use std::collections::HashMap;
 use std::error::Error;
 use std::ops::Range;
 
+use memory::Edit;
 use triqmc::lights::{InstanceId, LightError, LightOptions, LightSet, MeshId};
 
 /// For `store_mesh`, in place of a handle.
@@ -137,17 +139,35 @@ extern "C" fn wgsl(specialised: bool) {
     });
 }
 
+/// Whether there is room for an input of so many floats.
+#[unsafe(no_mangle)]
+extern "C" fn check_input(floats: f64) -> i32 {
+    call(|state| {
+        state.input = Vec::new();
+        memory::check(&[4.0 * floats]).map(|()| 0)
+    })
+}
+
 /// Adds the mesh in the input and returns its handle, or updates the one whose handle is `target`.
 #[unsafe(no_mangle)]
 extern "C" fn store_mesh(target: i32, count: usize) -> i32 {
     call(|state| {
         // Taken, so that a large map is not kept.
         let input = std::mem::take(&mut state.input);
-        let (lights, maps) = mesh::read(&input, count);
-        let id = match target {
-            NEW_MESH => state.set.add_textured_mesh(lights, &maps)?,
-            NEW_DYNAMIC_MESH => state.set.add_dynamic_mesh(lights, &maps)?,
-            _ => return state.set.update_mesh(state.mesh(target)?, lights, &maps).map(|()| 0),
+        let (lights, maps, sizes) = mesh::read(&input, count);
+        let edit = match target {
+            NEW_MESH => Edit::Add,
+            NEW_DYNAMIC_MESH => Edit::AddDynamic,
+            _ => Edit::Update,
+        };
+        let bytes = memory::for_mesh(edit, lights.clone(), &sizes);
+        memory::check_edit(&state.set, state.instances.len(), bytes)?;
+        let id = match edit {
+            Edit::Add => state.set.add_textured_mesh(lights, &maps)?,
+            Edit::AddDynamic => state.set.add_dynamic_mesh(lights, &maps)?,
+            Edit::Update => {
+                return state.set.update_mesh(state.mesh(target)?, lights, &maps).map(|()| 0);
+            }
         };
         let handle = state.next_handle();
         state.meshes.insert(handle, id);
@@ -167,6 +187,7 @@ extern "C" fn remove_mesh(handle: i32) -> i32 {
 #[unsafe(no_mangle)]
 extern "C" fn add_instance(mesh: i32) -> i32 {
     call(|state| {
+        memory::check_edit(&state.set, state.instances.len() + 1, 0.0)?;
         let (transform, tint) = state.pose();
         let (id, handle) =
             (state.set.add_instance(state.mesh(mesh)?, transform, tint)?, state.next_handle());

@@ -7,13 +7,14 @@ use crate::rows;
 const TRIANGLE_FLOATS: usize = 24;
 const MAP_HEADER_FLOATS: usize = 6;
 
-/// The floats are `count` triangles, and then any number of maps.
+/// The floats are `count` triangles, and then any number of maps. Returns the maps' sizes too.
 pub fn read(
     floats: &[f32],
     count: usize,
-) -> (impl Iterator<Item = LightTriangle>, Vec<EmissionMap<'_>>) {
+) -> (impl Iterator<Item = LightTriangle> + Clone, Vec<EmissionMap<'_>>, Vec<[u32; 2]>) {
     let (triangles, maps) = floats.split_at(count * TRIANGLE_FLOATS);
-    (triangles.as_chunks().0.iter().map(triangle), read_maps(maps))
+    let (maps, sizes) = read_maps(maps);
+    (triangles.as_chunks().0.iter().map(triangle), maps, sizes)
 }
 
 /// Three corners, their texture coordinates, the radiance, and then the six numbers below.
@@ -29,8 +30,8 @@ fn triangle(floats: &[f32; TRIANGLE_FLOATS]) -> LightTriangle {
 }
 
 /// Each map is a header and its RGBA texels. A wrap is 0 to repeat, 1 to clamp or 2 to mirror.
-fn read_maps(mut floats: &[f32]) -> Vec<EmissionMap<'_>> {
-    let mut maps = Vec::new();
+fn read_maps(mut floats: &[f32]) -> (Vec<EmissionMap<'_>>, Vec<[u32; 2]>) {
+    let (mut maps, mut sizes) = (Vec::new(), Vec::new());
     while let Some((header, rest)) = floats.split_first_chunk::<MAP_HEADER_FLOATS>() {
         let [index, width, height, wrap_u, wrap_v, nearest] = header.map(|number| number as usize);
         let texels;
@@ -43,7 +44,8 @@ fn read_maps(mut floats: &[f32]) -> Vec<EmissionMap<'_>> {
         map.filter = [Filter::Bilinear, Filter::Nearest][nearest];
         // The gaps are maps that no triangle is on, which are never read.
         maps.resize_with(maps.len().max(index + 1), || EmissionMap::new([1; 2], |_, _| [0.0; 3]));
-        maps[index] = map;
+        sizes.resize(maps.len(), [1; 2]);
+        (maps[index], sizes[index]) = (map, [width as u32, height as u32]);
     }
-    maps
+    (maps, sizes)
 }
