@@ -21,7 +21,7 @@ const CPU_RENDERS: u64 = 3;
 const SAMPLES: u32 = 512;
 /// For the renders that add one feature to another.
 const FEW_SAMPLES: u32 = 128;
-/// Low enough to take a tenth of the light of the default scene.
+/// It takes 2.4% of the default scene's mean, so a shader that ignored it would fail the check.
 const CLAMP: f32 = 0.05;
 
 /// Gives `report` each check as soon as it is done.
