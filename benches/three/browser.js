@@ -7,7 +7,7 @@ import { build, preview } from "vite";
 
 const FLAGS = `--no-sandbox --no-proxy-server --disable-background-networking --disable-gpu-watchdog --enable-unsafe-webgpu
   --use-webgpu-adapter=swiftshader --enable-features=Vulkan --use-vulkan=swiftshader --use-angle=swiftshader`.split(/\s+/);
-const CASES = ["skin", "add", "comeBack", "raysInDemo", ...(existsSync("model.glb") ? ["raysInModel"] : [])];
+const CASES = ["skin", "add", "comeBack", "still", "raysInDemo", ...(existsSync("model.glb") ? ["raysInModel"] : [])];
 
 /** @typedef {{ name: string, ts: number, dur?: number, tts: number, tdur?: number, tid: number }} Event in microseconds */
 

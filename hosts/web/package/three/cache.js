@@ -86,6 +86,17 @@ export class Cache {
   }
 }
 
+/**
+ * A function that does its work once for each first argument.
+ * @template Key, Extra, Result
+ * @param {(key: Key, extra: Extra) => Result} work
+ * @returns {(key: Key, extra: Extra) => Result}
+ */
+export function once(work) {
+  const results = new Map();
+  return (key, extra) => (results.has(key) ? results : results.set(key, work(key, extra))).get(key);
+}
+
 /** @type {WeakMap<object, number>} */
 const serials = new WeakMap();
 let serialCount = 0;

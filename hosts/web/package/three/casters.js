@@ -1,12 +1,14 @@
 // Keeps a ray set, and its table on the GPU, in step with the parts that cast shadows.
 
+/** @import { Mesh } from "three/webgpu" */
 /** @import { Instance, Mesh as RayMesh } from "../index.js" */
 /** @import { RayMaterial, RayMeshDescriptor, RaySet } from "../rays.js" */
 /** @import { Maps } from "./maps.js" */
+/** @import { AnyMaterial } from "./materials.js" */
 /** @import { Part, Warn } from "./parts.js" */
 import { inSlices, pause } from "../background.js";
 import { RayError } from "../rays.js";
-import { Cache, PATIENCE, Watch, serialOf } from "./cache.js";
+import { Cache, PATIENCE, Watch, once, serialOf } from "./cache.js";
 import { blends, firstOf, surfaceMapsOf } from "./materials.js";
 import { RAISE_THE_LIMITS, RECORD_BYTES, createStorage, storageLimit } from "./pool.js";
 import { uvAttribute, versionOf } from "./shape.js";
@@ -20,6 +22,11 @@ import { uvAttribute, versionOf } from "./shape.js";
  * @property {number} restVersion the shape's, as the set has it
  * @property {number} version
  * @property {boolean} isUsable whether the set took the last of those
+ */
+
+/**
+ * What a material does to rays, and the same as text, to compare.
+ * @typedef {{ fields: RayMaterial, text: string }} Look
  */
 
 /** @param {number} value */
@@ -64,12 +71,13 @@ export class Casters {
 
   /** @param {Part[]} parts whose lamps have been placed */
   follow(parts) {
+    const lookOf = once((/** @type {AnyMaterial} */ material, /** @type {Mesh} */ mesh) => this.#look(material, mesh));
     for (const part of parts) {
-      const material = part.isSolid && (part.mesh.castShadow || part.lamps) && this.#material(part);
-      const entry = material && this.#entry(part);
+      const look = part.isSolid && (part.mesh.castShadow || part.lamps) && lookOf(part.material, part.mesh);
+      const entry = look && this.#entry(part);
       if (!entry || entry.preparing) continue;
       this.#pose(part, entry);
-      if (entry.mesh && entry.isUsable) this.#place(part, entry.mesh, `${part.key} ${entry.key}`, material);
+      if (entry.mesh && entry.isUsable) this.#place(part, entry.mesh, `${part.key} ${entry.key}`, look);
     }
     this.#placed.sweep();
     this.#meshes.sweep();
@@ -81,7 +89,7 @@ export class Casters {
    * @param {Part} part
    */
   async prepare(part) {
-    this.#material(part);
+    this.#look(part.material, part.mesh);
     const entry = this.#entry(part);
     if (entry.restVersion > 0) return entry.preparing;
     entry.restVersion = part.shape.restVersion;
@@ -111,7 +119,7 @@ export class Casters {
   /** @param {Part} part */
   #entry(part) {
     const uvs = uvsOf(part);
-    const key = [part.shape.id, uvs && serialOf(uvs), uvs && versionOf(uvs)].join();
+    const key = uvs ? [part.shape.id, serialOf(uvs), versionOf(uvs)].join() : String(part.shape.id);
     return this.#meshes.get(key, () => ({ key, restVersion: 0, version: 0, isUsable: false }), part.claim);
   }
 
@@ -144,44 +152,50 @@ export class Casters {
   }
 
   /**
-   * @param {Part} part
-   * @returns {RayMaterial | undefined} none until its maps have loaded
+   * @param {AnyMaterial} material
+   * @param {Mesh} mesh for a warning
+   * @returns {Look | undefined} none until its maps have loaded
    */
-  #material({ mesh, material }) {
+  #look(material, mesh) {
     const textures = surfaceMapsOf(material);
     if (!this.#maps.areLoaded(textures)) return undefined;
     const copy = firstOf(textures) && this.#maps.surface(material);
     if (copy === null) this.#warn(mesh, "shadows leave out a map that is not a plain 2D texture of colours");
     const { r = 1, g = 1, b = 1 } = material.color ?? {};
-    return {
-      ...{ baseColour: [saturate(r), saturate(g), saturate(b)], baseColourMap: copy?.map.index },
-      ...{ alpha: saturate(material.opacity), alphaCutoff: saturate(material.alphaTest), isBlended: blends(material) },
-      ...{ transmission: saturate((material.transmission ?? 0) * (1 - (material.metalness ?? 0))), castsShadow: mesh.castShadow },
+    /** @type {RayMaterial} */
+    const fields = {
+      baseColour: [saturate(r), saturate(g), saturate(b)],
+      baseColourMap: copy?.map.index,
+      alpha: saturate(material.opacity),
+      alphaCutoff: saturate(material.alphaTest),
+      isBlended: blends(material),
+      transmission: saturate((material.transmission ?? 0) * (1 - (material.metalness ?? 0))),
     };
+    return { fields, text: Object.values(fields).join() };
   }
 
   /**
    * @param {Part} part
    * @param {RayMesh} mesh
    * @param {string} key
-   * @param {RayMaterial} material
+   * @param {Look} look
    */
-  #place(part, mesh, key, material) {
+  #place(part, mesh, key, { fields, text }) {
     const placed = this.#placed.get(key, () => ({ instances: [], look: new Watch() }));
     const { instances } = placed;
-    const [hasMoved, hasNewLook] = [placed.transforms !== part.transforms, placed.look.changed([...Object.values(material).flat(), part.lamps])];
+    const [hasMoved, hasNewLook] = [placed.transforms !== part.transforms, placed.look.changed([text, part.mesh.castShadow, part.lamps])];
     if (!hasMoved && !hasNewLook) return;
     placed.transforms = part.transforms;
     this.#remove(instances.splice(part.transforms.length));
     part.transforms.forEach((transform, index) => {
       const instance = instances[index];
-      const look = () => ({ ...material, emitter: part.lamps?.[index].index });
+      const material = () => ({ ...fields, castsShadow: part.mesh.castShadow, emitter: part.lamps?.[index].index });
       try {
         // A scale of zero is a usual way to hide an instance, and too common for an exception each.
         if (transform.determinant() !== 0) {
-          if (!instance) instances[index] = this.#set.addInstance(mesh, transform.elements, look());
+          if (!instance) instances[index] = this.#set.addInstance(mesh, transform.elements, material());
           if (instance && hasMoved) this.#set.setTransform(instance, transform.elements);
-          if (instance && hasNewLook) this.#set.setMaterial(instance, look());
+          if (instance && hasNewLook) this.#set.setMaterial(instance, material());
           return;
         }
       } catch (error) {

@@ -3,7 +3,7 @@
 /** @import { Camera, InstancedMesh, Mesh, Object3D, Scene } from "three/webgpu" */
 /** @import { AnyMaterial } from "./materials.js" */
 import { DoubleSide, Matrix4 } from "three/webgpu";
-import { Cache, Claim, PATIENCE, Watch } from "./cache.js";
+import { Cache, Claim, PATIENCE, Watch, once } from "./cache.js";
 import { areAligned, emissionMapsOf, hasAlphaNode, isClear, radianceOf, stopsLight, surfaceMapsOf } from "./materials.js";
 import { Shape, deforms, versionOf } from "./shape.js";
 
@@ -54,6 +54,14 @@ function obstacle(mesh, material) {
   if (instanceMatrix && "isStorageInstancedBufferAttribute" in instanceMatrix) return "an InstancedMesh that a compute shader moves";
 }
 
+/**
+ * @param {Shape} shape
+ * @param {Mesh} mesh any that has it
+ */
+function followShape(shape, mesh) {
+  shape.follow(mesh);
+}
+
 export class Parts {
   #warn;
   /** @type {Cache<Shape>} */
@@ -75,9 +83,8 @@ export class Parts {
   collect(scene, camera, shadows) {
     /** @type {Part[]} */
     const parts = [];
-    scene.traverseVisible((object) => {
-      if (object.layers.test(camera.layers)) parts.push(...this.of(object, shadows));
-    });
+    const follow = once(followShape);
+    scene.traverseVisible((object) => object.layers.test(camera.layers) && this.#add(parts, object, shadows, follow));
     this.#shapes.sweep();
     return parts;
   }
@@ -88,19 +95,34 @@ export class Parts {
    * @returns {Part[]}
    */
   of(object, shadows) {
-    if (!("isMesh" in object)) return [];
+    /** @type {Part[]} */
+    const parts = [];
+    this.#add(parts, object, shadows, followShape);
+    return parts;
+  }
+
+  /**
+   * @param {Part[]} parts
+   * @param {Object3D} object
+   * @param {boolean} shadows
+   * @param {typeof followShape} follow
+   */
+  #add(parts, object, shadows, follow) {
+    if (!("isMesh" in object)) return;
     const mesh = /** @type {Mesh} */ (object);
-    return drawnRanges(mesh).flatMap(({ material, start, end, group }) => {
+    for (const { material, start, end, group } of drawnRanges(mesh)) {
       if (material.emissiveNode) this.#warn(mesh, "an emissiveNode cannot be read, and lights nothing");
       const radiance = radianceOf(material);
       // Without its own shadow, a closed lamp of two sides would give the light of its inside as well.
       const hidesItsInside = radiance !== undefined && material.side === DoubleSide && !isClear(material);
       const isSolid = shadows && stopsLight(material) && (mesh.castShadow || hidesItsInside);
-      if (!(radiance || isSolid) || !this.#isKnown(mesh, material)) return [];
+      if (!(radiance || isSolid) || !this.#isKnown(mesh, material)) continue;
       const { transforms, claims } = this.#placement(mesh);
       const claim = (claims[group] ??= new Claim()).renew(mesh.geometry);
-      return { key: `${mesh.id} ${material.id} ${start}`, claim, mesh, material, shape: this.#shape(mesh, start, end, claim), transforms, radiance, isSolid };
-    });
+      const shape = this.#shape(mesh, start, end, claim);
+      follow(shape, mesh);
+      parts.push({ key: `${mesh.id} ${material.id} ${start}`, claim, mesh, material, shape, transforms, radiance, isSolid });
+    }
   }
 
   /**
@@ -128,9 +150,7 @@ export class Parts {
   #shape(mesh, start, end, claim) {
     const { id, index, attributes } = mesh.geometry;
     const key = [deforms(mesh) && mesh.id, id, index?.id, index?.version, attributes.position.count, start, end].join();
-    const shape = this.#shapes.get(key, () => new Shape(mesh, start, end), claim);
-    shape.follow(mesh);
-    return shape;
+    return this.#shapes.get(key, () => new Shape(mesh, start, end), claim);
   }
 
   /** @param {Mesh} mesh */
