@@ -54,8 +54,8 @@ fn triqmc_with_last_camera(glossy: TriqmcSurface, last_clip: mat4x4<f32>) -> Tri
 }
 
 // The host's surface, with no NaN in it. Its normal is of unit length, or zero if there is none.
-fn triqmc_detail_checked_surface(pixel: vec2<u32>) -> TriqmcSurface {
-    var surface = triqmc_pixel_surface(pixel);
+fn triqmc_detail_checked_surface(pixel: vec2<i32>) -> TriqmcSurface {
+    var surface = triqmc_pixel_surface(vec2<u32>(pixel));
     let normal = surface.detail_normal;
     let is_there = triqmc_detail_is_moderate(surface.detail_position) & triqmc_detail_is_moderate(normal)
         & (dot(normal, normal) > 1e-20);
@@ -63,7 +63,7 @@ fn triqmc_detail_checked_surface(pixel: vec2<u32>) -> TriqmcSurface {
     surface.detail_normal = select(vec3(0.0), normalize(normal), is_there);
 
     let gloss = surface.detail_gloss;
-    let is_glossy = TRIQMC_DETAIL_SPECULAR & triqmc_detail_is_moderate(gloss.view) & (dot(gloss.view, gloss.view) > 1e-20)
+    let is_glossy = (TRIQMC_DETAIL_SPECULAR_SIGNALS != 0) & triqmc_detail_is_moderate(gloss.view) & (dot(gloss.view, gloss.view) > 1e-20)
         & triqmc_detail_is_moderate(vec3(gloss.roughness, gloss.share, 0.0));
     surface.detail_gloss = TriqmcGloss(
         select(vec3(0.0), normalize(gloss.view), is_glossy),
@@ -78,5 +78,14 @@ fn triqmc_detail_checked_surface(pixel: vec2<u32>) -> TriqmcSurface {
     return surface;
 }
 
-// Light samples alone seldom find a sharper lobe than this.
-const TRIQMC_DETAIL_LEAST_ROUGHNESS = 0.05;
+fn triqmc_detail_is_moving(surface: TriqmcSurface, pixel: vec2<i32>) -> bool {
+    let speed = distance(surface.detail_last_pixel, vec2<f32>(pixel) + 0.5);
+    return (triqmc_detail_frame.age > 0u) & (speed > TRIQMC_DETAIL_RESHIFT_SPEED);
+}
+
+// When the camera moves, a highlight moves as the light's mirror image does, and a shadow stays on its
+// surface. This is the share of the mirror image's motion that specular light is taken to have.
+fn triqmc_detail_mirror_share(surface: TriqmcSurface) -> f32 {
+    return 1.0 - smoothstep(0.5 * TRIQMC_DETAIL_ROUGH, TRIQMC_DETAIL_ROUGH, surface.detail_gloss.roughness);
+}
+

@@ -13,12 +13,24 @@ struct View {
     has_moved: u32,
     // Counts the frames, from a start that the seed sets.
     number: u32,
+    // Whether `first_hits` are those of this camera already.
+    has_hits: u32,
+}
+
+// What shows that the driver has done the work. The twin of `Receipts` in `src/render/gpu/frames.rs`.
+struct Receipts {
+    // Each of the pass's steps counts itself too.
+    dispatches: atomic<u32>,
+    // The last `View::number` that was composed.
+    frame: atomic<u32>,
+    is_cut_short: atomic<u32>,
 }
 
 @group(0) @binding(0) var<uniform> view: View;
-// The triangle that each pixel sees, as the two halves of its index. `find_hits` writes it.
-@group(0) @binding(1) var first_hits: texture_2d<f32>;
-@group(0) @binding(1) var new_first_hits: texture_storage_2d<rgba32float, write>;
+// The triangle that each pixel sees. `find_hits` writes it.
+@group(0) @binding(1) var first_hits: texture_2d<u32>;
+@group(0) @binding(1) var new_first_hits: texture_storage_2d<r32uint, write>;
+@group(0) @binding(2) var<storage, read_write> receipts: Receipts;
 
 @group(2) @binding(0) var diffuse_light: texture_2d<f32>;
 @group(2) @binding(1) var specular_light: texture_2d<f32>;
@@ -30,7 +42,15 @@ fn pixel_ray(pixel: vec2<u32>, within: vec2<f32>) -> Ray {
     job.ray_depth = view.ray_depth;
     job.image_size = view.image_size;
     job.node_count = NODE_COUNT;
+    job.seed = view.number;
     return camera_ray(pixel, within);
+}
+
+// Call it after a ray.
+fn report_if_cut_short() {
+    if !loops_still_run() {
+        atomicStore(&receipts.is_cut_short, 1u);
+    }
 }
 
 // All glass counts as thin and smooth.
@@ -59,8 +79,7 @@ fn first_hit(from_camera: Ray) -> u32 {
 
 // Its `triangle` is NO_TRIANGLE if the pixel sees none.
 fn seen_surface(pixel: vec2<u32>) -> Surface {
-    let halves = vec2<u32>(textureLoad(first_hits, pixel, 0).xy);
-    let triangle = (halves.x << 16u) | halves.y;
+    let triangle = textureLoad(first_hits, pixel, 0).x;
     var surface = unbent_surface(pixel_ray(pixel, vec2(0.5)), select(triangle, 0u, triangle == NO_TRIANGLE));
     surface.triangle = triangle;
     return surface;
@@ -68,26 +87,53 @@ fn seen_surface(pixel: vec2<u32>) -> Surface {
 
 @compute @workgroup_size(8, 8)
 fn find_hits(@builtin(global_invocation_id) id: vec3<u32>) {
-    if all(id.xy < view.image_size) {
-        let triangle = first_hit(pixel_ray(id.xy, vec2(0.5)));
-        textureStore(new_first_hits, id.xy, vec4(f32(triangle >> 16u), f32(triangle & 0xffffu), 0.0, 0.0));
+    if all(id.xy < view.image_size) && view.has_hits == 0u {
+        textureStore(new_first_hits, id.xy, vec4(first_hit(pixel_ray(id.xy, vec2(0.5)))));
+        report_if_cut_short();
+    }
+    if all(id.xy == vec2(0u)) {
+        atomicAdd(&receipts.dispatches, 1u);
     }
 }
 
-// Multiplies the pass's light by the surfaces' colours. The fourth number shows which frame this is.
+// The columns are what a pixel emits, and its factors for the pass's diffuse and specular light.
+fn pixel_colours(pixel: vec2<u32>) -> mat3x3<f32> {
+    let surface = seen_surface(pixel);
+    let bsdf = surface.bsdf;
+    var colours = mat3x3(surface.emission, surface.opacity * bsdf.diffuse, vec3(0.0));
+    if is_glossy(bsdf) {
+        // The layer is taken to dim all light as it does that from 30 degrees above the horizon.
+        colours[1] *= coat_transmittance(bsdf, schlick_weight(0.5)) / max(coat_transmittance(bsdf, MEAN_SCHLICK_WEIGHT), 1e-6);
+        colours[1] *= coat_transmittance(bsdf, schlick_weight(dot(bsdf.normal, bsdf.to_viewer)));
+        colours[2] = surface.opacity * bsdf.f0;
+    }
+    if surface.triangle == NO_TRIANGLE {
+        return mat3x3<f32>();
+    }
+    return colours;
+}
+
+fn light_at(result: texture_2d<f32>, pixel: vec2<u32>) -> vec3<f32> {
+    // With no specular light, that texture is one black texel.
+    let texel = textureLoad(result, min(pixel, textureDimensions(result) - 1u), 0);
+    return texel.rgb * exp2(texel.a);
+}
+
 @compute @workgroup_size(8, 8)
 fn compose(@builtin(global_invocation_id) id: vec3<u32>) {
     if all(id.xy < view.image_size) {
-        let surface = seen_surface(id.xy);
-        let bsdf = surface.bsdf;
-        var reflected = bsdf.diffuse * textureLoad(diffuse_light, id.xy, 0).rgb;
-        if is_glossy(bsdf) {
-            // The layer is taken to dim all light as it does that from 30 degrees above the horizon.
-            reflected *= coat_transmittance(bsdf, schlick_weight(0.5)) / max(coat_transmittance(bsdf, MEAN_SCHLICK_WEIGHT), 1e-6);
-            reflected *= coat_transmittance(bsdf, schlick_weight(dot(bsdf.normal, bsdf.to_viewer)));
-            reflected += bsdf.f0 * textureLoad(specular_light, id.xy, 0).rgb;
+        let colours = pixel_colours(id.xy);
+        let diffuse = light_at(diffuse_light, id.xy);
+        let specular = light_at(specular_light, id.xy);
+        var radiance = colours[0] + colours[1] * diffuse + colours[2] * specular;
+        if SHOWS_HISTORY {
+            // That of the lobe which reflects more.
+            radiance = select(diffuse, specular, largest(colours[2]) > largest(colours[1]));
         }
-        let radiance = select(surface.emission + surface.opacity * reflected, vec3(0.0), surface.triangle == NO_TRIANGLE);
-        image[id.y * view.image_size.x + id.x] = vec4(radiance, f32(view.number & 0xffffu) + 1.0);
+        image[id.y * view.image_size.x + id.x] = vec4(radiance, 1.0);
+    }
+    if all(id.xy == vec2(0u)) {
+        atomicAdd(&receipts.dispatches, 1u);
+        atomicStore(&receipts.frame, view.number);
     }
 }

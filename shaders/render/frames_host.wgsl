@@ -40,7 +40,9 @@ fn triqmc_pixel_surface(pixel: vec2<u32>) -> TriqmcSurface {
 
 fn triqmc_visibility(pixel: vec2<u32>, position: vec3<f32>, normal: vec3<f32>, light: TriqmcLightSample) -> vec3<f32> {
     var shadow = Shadow(shadow_ray(pixel_surface, light), vec3(1.0), Media(AIR), false, 0u);
-    return trace_shadow(&shadow);
+    let share = trace_shadow(&shadow);
+    report_if_cut_short();
+    return share;
 }
 
 fn triqmc_emission_map(light: TriqmcLightSample) -> vec3<f32> {

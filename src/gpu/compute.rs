@@ -1,8 +1,7 @@
 //! Short ways to set up compute shaders that pass images to one another.
 
-use wgpu::{BindingType, TextureUsages};
-
-const FORMAT: wgpu::TextureFormat = wgpu::TextureFormat::Rgba32Float;
+use wgpu::TextureViewDimension::D2;
+use wgpu::{BindingType, TextureFormat, TextureSampleType, TextureUsages};
 
 pub(crate) const UNIFORM: BindingType = BindingType::Buffer {
     ty: wgpu::BufferBindingType::Uniform,
@@ -10,20 +9,33 @@ pub(crate) const UNIFORM: BindingType = BindingType::Buffer {
     min_binding_size: None,
 };
 
-pub(crate) const READ: BindingType = BindingType::Texture {
-    sample_type: wgpu::TextureSampleType::Float { filterable: false },
-    view_dimension: wgpu::TextureViewDimension::D2,
-    multisampled: false,
+pub(crate) const STORAGE: BindingType = BindingType::Buffer {
+    ty: wgpu::BufferBindingType::Storage { read_only: false },
+    has_dynamic_offset: false,
+    min_binding_size: None,
 };
 
-pub(crate) const WRITE: BindingType = BindingType::StorageTexture {
-    access: wgpu::StorageTextureAccess::WriteOnly,
-    format: FORMAT,
-    view_dimension: wgpu::TextureViewDimension::D2,
-};
+/// A 2D texture of this format that is read with no sampler.
+pub(crate) fn read(format: TextureFormat) -> BindingType {
+    let sample_type = match format.sample_type(None, None) {
+        Some(TextureSampleType::Uint) => TextureSampleType::Uint,
+        _ => TextureSampleType::Float { filterable: false },
+    };
+    BindingType::Texture { sample_type, view_dimension: D2, multisampled: false }
+}
 
-/// One that can be bound as [`READ`] and as [`WRITE`].
-pub(crate) fn texture(device: &wgpu::Device, label: &str, size: [u32; 2]) -> wgpu::TextureView {
+pub(crate) fn write(format: TextureFormat) -> BindingType {
+    let access = wgpu::StorageTextureAccess::WriteOnly;
+    BindingType::StorageTexture { access, format, view_dimension: D2 }
+}
+
+/// One that can be bound for [`read`] and for [`write`].
+pub(crate) fn texture(
+    device: &wgpu::Device,
+    label: &str,
+    format: TextureFormat,
+    size: [u32; 2],
+) -> wgpu::TextureView {
     let bound = TextureUsages::TEXTURE_BINDING | TextureUsages::STORAGE_BINDING;
     let texture = device.create_texture(&wgpu::TextureDescriptor {
         label: Some(label),
@@ -31,7 +43,7 @@ pub(crate) fn texture(device: &wgpu::Device, label: &str, size: [u32; 2]) -> wgp
         mip_level_count: 1,
         sample_count: 1,
         dimension: wgpu::TextureDimension::D2,
-        format: FORMAT,
+        format,
         usage: bound | TextureUsages::COPY_SRC | TextureUsages::COPY_DST,
         view_formats: &[],
     });
@@ -83,4 +95,20 @@ pub(crate) fn compile(
         compilation_options: Default::default(),
         cache: None,
     })
+}
+
+/// With `timestamps`, the pass writes the times of its start and its end to pair number `pair` of them.
+pub(crate) fn timed_pass<'a>(
+    encoder: &'a mut wgpu::CommandEncoder,
+    label: &str,
+    timestamps: Option<&wgpu::QuerySet>,
+    pair: usize,
+) -> wgpu::ComputePass<'a> {
+    let timestamp_writes = timestamps.map(|query_set| wgpu::ComputePassTimestampWrites {
+        query_set,
+        beginning_of_pass_write_index: Some(2 * pair as u32),
+        end_of_pass_write_index: Some(2 * pair as u32 + 1),
+    });
+    encoder
+        .begin_compute_pass(&wgpu::ComputePassDescriptor { label: Some(label), timestamp_writes })
 }

@@ -65,7 +65,7 @@ impl Failure {
 }
 
 impl Gpu {
-    /// Opens the fastest adapter, with the highest limits that it supports.
+    /// Opens the fastest adapter, with the highest limits that it supports, and timestamps if it has them.
     ///
     /// wgpu's environment variables apply: `WGPU_BACKEND`, `WGPU_ADAPTER_NAME` and `WGPU_POWER_PREF`.
     pub fn new() -> Result<Self, GpuError> {
@@ -96,6 +96,8 @@ impl Gpu {
         let descriptor = wgpu::DeviceDescriptor {
             label: Some("triqmc"),
             required_limits: adapter.limits(),
+            required_features: wishes.required_features
+                | (adapter.features() & wgpu::Features::TIMESTAMP_QUERY),
             ..wishes
         };
         let (device, queue) = pollster::block_on(adapter.request_device(&descriptor))
@@ -231,7 +233,7 @@ pub(crate) fn until_not_discarded<T>(
     (0..MOST_ATTEMPTS).find_map(|_| attempt().transpose()).unwrap_or_else(|| Err(discarded()))
 }
 
-fn discarded() -> GpuError {
+pub(crate) fn discarded() -> GpuError {
     GpuError::Lost("the driver discards the work that it is given".into())
 }
 

@@ -9,9 +9,9 @@ mod ray_table;
 mod realtime;
 pub(crate) mod table;
 
-#[cfg(feature = "render")]
-pub(crate) use device::until_not_discarded;
 pub use device::{Gpu, GpuError};
+#[cfg(feature = "render")]
+pub(crate) use device::{discarded, until_not_discarded};
 pub use light_table::LightTable;
 pub use points::{PointPass, PointPassError};
 pub use ray_table::RayTable;

@@ -3,8 +3,8 @@
 use wgpu::BufferUsages;
 use wgpu::util::DeviceExt;
 
-use super::compute::{READ, UNIFORM, WRITE, bind_group, bind_group_layout, compile, texture};
-use crate::realtime::{RealtimeError, RealtimeOptions, RealtimePlan, RealtimeStep};
+use super::compute::{self, STORAGE, UNIFORM, bind_group, bind_group_layout, compile, texture};
+use crate::realtime::{RealtimeError, RealtimeFormat, RealtimeOptions, RealtimePlan, RealtimeStep};
 
 /// Runs a [`RealtimePlan`] from the host's command encoder, within wgpu's default limits.
 ///
@@ -14,6 +14,8 @@ pub struct RealtimePass {
     device: wgpu::Device,
     plan: RealtimePlan,
     uniforms: wgpu::Buffer,
+    /// Where each step leaves word that it has run, for a caller who does not trust the driver.
+    receipts: Option<wgpu::Buffer>,
     textures: Vec<wgpu::TextureView>,
     /// One of each for every step.
     pipelines: Vec<Pipeline>,
@@ -43,11 +45,23 @@ impl RealtimePass {
         host_wgsl: &str,
         host_layouts: &[&wgpu::BindGroupLayout],
     ) -> Result<Self, RealtimeError> {
+        Self::with_receipts(device, options, size, host_wgsl, host_layouts, None)
+    }
+
+    /// The same, but each step that runs adds 1 to the first word of `receipts`.
+    pub(crate) fn with_receipts(
+        device: &wgpu::Device,
+        options: RealtimeOptions,
+        size: [u32; 2],
+        host_wgsl: &str,
+        host_layouts: &[&wgpu::BindGroupLayout],
+        receipts: Option<wgpu::Buffer>,
+    ) -> Result<Self, RealtimeError> {
         check_size(device, size)?;
         let plan = RealtimePlan::new(options, size)?;
-        let compile = |step: &RealtimeStep| match step.calls_host {
-            true => Pipeline::new(device, step, host_wgsl, host_layouts),
-            false => Pipeline::new(device, step, "", &[]),
+        let compile = |step: &RealtimeStep| {
+            let host = if step.calls_host { (host_wgsl, host_layouts) } else { ("", &[][..]) };
+            Pipeline::new(device, step, plan.formats(), host, receipts.is_some())
         };
         let pipelines = plan.steps().iter().map(compile).collect();
         let uniforms = device.create_buffer(&wgpu::BufferDescriptor {
@@ -57,7 +71,7 @@ impl RealtimePass {
             mapped_at_creation: false,
         });
         let (device, textures, groups) = (device.clone(), Vec::new(), Vec::new());
-        let mut pass = Self { device, plan, uniforms, textures, pipelines, groups };
+        let mut pass = Self { device, plan, uniforms, receipts, textures, pipelines, groups };
         pass.allocate();
         Ok(pass)
     }
@@ -83,34 +97,37 @@ impl RealtimePass {
         self.plan.size()
     }
 
+    /// The plan that it runs, with the names of its steps and the memory that it takes.
+    pub fn plan(&self) -> &RealtimePlan {
+        &self.plan
+    }
+
     /// Records one frame. `host_groups` have the layouts that were given to [`new`](Self::new).
     pub fn record(&mut self, encoder: &mut wgpu::CommandEncoder, host_groups: &[&wgpu::BindGroup]) {
-        // Not through the queue, where the last of several frames in one submission would win.
-        let staging = self.device.create_buffer_init(&wgpu::util::BufferInitDescriptor {
-            label: Some("triqmc frame"),
-            contents: &self.plan.next_frame(),
-            usage: BufferUsages::COPY_SRC,
-        });
-        encoder.copy_buffer_to_buffer(&staging, 0, &self.uniforms, 0, None);
-
+        self.record_next_uniforms(encoder);
         let descriptor =
             wgpu::ComputePassDescriptor { label: Some("triqmc"), ..Default::default() };
         let mut pass = encoder.begin_compute_pass(&descriptor);
-        for ((step, pipeline), own) in
-            self.plan.steps().iter().zip(&self.pipelines).zip(&self.groups)
-        {
-            pass.set_pipeline(&pipeline.compute);
-            for (index, &group) in (0..pipeline.group).zip(host_groups) {
-                pass.set_bind_group(index, group, &[]);
-            }
-            pass.set_bind_group(pipeline.group, own, &[]);
-            let [x, y, z] = step.workgroups;
-            pass.dispatch_workgroups(x, y, z);
+        (0..self.groups.len()).for_each(|step| self.dispatch(&mut pass, step, host_groups));
+    }
+
+    /// The same, but step `k` of the [`plan`](Self::plan) writes the times of its start and its end to
+    /// queries `2 * k` and `2 * k + 1` of `timestamps`. The device needs `Features::TIMESTAMP_QUERY`.
+    pub fn record_timed(
+        &mut self,
+        encoder: &mut wgpu::CommandEncoder,
+        host_groups: &[&wgpu::BindGroup],
+        timestamps: &wgpu::QuerySet,
+    ) {
+        self.record_next_uniforms(encoder);
+        for (index, step) in self.plan.steps().iter().enumerate() {
+            let mut pass = compute::timed_pass(encoder, step.name, Some(timestamps), index);
+            self.dispatch(&mut pass, index, host_groups);
         }
     }
 
     /// The radiance that a white Lambertian surface would reflect, in the red, green and blue of an
-    /// `Rgba32Float` texture. Multiply it by the diffuse colour.
+    /// `Rgba32Float` texture, or as [`RealtimeOptions::compact`] says. Multiply it by the diffuse colour.
     ///
     /// It can be bound as a texture or as a storage texture, and copied from or to.
     pub fn diffuse(&self) -> &wgpu::TextureView {
@@ -123,14 +140,44 @@ impl RealtimePass {
         &self.textures[self.plan.specular()]
     }
 
+    /// The textures of the plan.
+    #[cfg(feature = "fit")]
+    pub(crate) fn textures(&self) -> &[wgpu::TextureView] {
+        &self.textures
+    }
+
+    fn record_next_uniforms(&mut self, encoder: &mut wgpu::CommandEncoder) {
+        // Not through the queue, where the last of several frames in one submission would win.
+        let staging = self.device.create_buffer_init(&wgpu::util::BufferInitDescriptor {
+            label: Some("triqmc frame"),
+            contents: &self.plan.next_frame(),
+            usage: BufferUsages::COPY_SRC,
+        });
+        encoder.copy_buffer_to_buffer(&staging, 0, &self.uniforms, 0, None);
+    }
+
+    fn dispatch(&self, pass: &mut wgpu::ComputePass, step: usize, host: &[&wgpu::BindGroup]) {
+        let pipeline = &self.pipelines[step];
+        pass.set_pipeline(&pipeline.compute);
+        for (index, &group) in (0..pipeline.group).zip(host) {
+            pass.set_bind_group(index, group, &[]);
+        }
+        pass.set_bind_group(pipeline.group, &self.groups[step], &[]);
+        let [x, y, z] = self.plan.steps()[step].workgroups;
+        pass.dispatch_workgroups(x, y, z);
+    }
+
     fn allocate(&mut self) {
-        let create = |&size| texture(&self.device, "triqmc real-time", size);
-        self.textures = self.plan.textures().iter().map(create).collect();
+        let create = |(&size, &format): (_, &RealtimeFormat)| {
+            texture(&self.device, "triqmc real-time", format.into(), size)
+        };
+        self.textures = self.plan.textures().iter().zip(self.plan.formats()).map(create).collect();
         let bind = |(step, pipeline): (&RealtimeStep, &Pipeline)| {
             let view = |&index: &usize| wgpu::BindingResource::TextureView(&self.textures[index]);
             let views = step.reads.iter().chain(&step.writes).map(view);
-            let resources = std::iter::once(self.uniforms.as_entire_binding()).chain(views);
-            bind_group(&self.device, &pipeline.layout, resources)
+            let receipts = self.receipts.as_ref().map(wgpu::Buffer::as_entire_binding);
+            let resources = [self.uniforms.as_entire_binding()].into_iter().chain(views);
+            bind_group(&self.device, &pipeline.layout, resources.chain(receipts))
         };
         self.groups = self.plan.steps().iter().zip(&self.pipelines).map(bind).collect();
     }
@@ -140,16 +187,36 @@ impl Pipeline {
     fn new(
         device: &wgpu::Device,
         step: &RealtimeStep,
-        host_wgsl: &str,
-        host_layouts: &[&wgpu::BindGroupLayout],
+        formats: &[RealtimeFormat],
+        (host_wgsl, host_layouts): (&str, &[&wgpu::BindGroupLayout]),
+        gives_receipt: bool,
     ) -> Self {
-        let (reads, writes) = (vec![READ; step.reads.len()], vec![WRITE; step.writes.len()]);
-        let layout = bind_group_layout(device, &[vec![UNIFORM], reads, writes].concat());
+        let reads = step.reads.iter().map(|&index| compute::read(formats[index].into()));
+        let writes = step.writes.iter().map(|&index| compute::write(formats[index].into()));
+        let mut types = Vec::from_iter([UNIFORM].into_iter().chain(reads).chain(writes));
         let group = host_layouts.len() as u32;
-        let source = format!("{host_wgsl}\n{}", step.wgsl(group));
+        let mut source = format!("{host_wgsl}\n{}", step.wgsl(group));
+        let mut entry_point = step.entry_point;
+        if gives_receipt {
+            source += &format!("const RECEIPTS_BINDING = {};\n", types.len());
+            source += include_str!("../../shaders/realtime/receipt.wgsl");
+            entry_point = "step_with_receipt";
+            types.push(STORAGE);
+        }
+        let layout = bind_group_layout(device, &types);
         let layouts = [host_layouts, &[&layout]].concat();
-        let compute = compile(device, step.name, &source, step.entry_point, &layouts);
+        let compute = compile(device, step.name, &source, entry_point, &layouts);
         Self { compute, layout, group }
+    }
+}
+
+impl From<RealtimeFormat> for wgpu::TextureFormat {
+    fn from(format: RealtimeFormat) -> Self {
+        match format {
+            RealtimeFormat::Rgba32Float => Self::Rgba32Float,
+            RealtimeFormat::Rgba16Float => Self::Rgba16Float,
+            RealtimeFormat::Rgba16Uint => Self::Rgba16Uint,
+        }
     }
 }
 

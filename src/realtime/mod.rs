@@ -22,9 +22,12 @@
 
 mod options;
 mod plan;
+mod shader;
+mod signal;
 mod steps;
 mod textures;
 
 pub use options::{RealtimeError, RealtimeOptions};
 pub use plan::RealtimePlan;
-pub use steps::RealtimeStep;
+pub use shader::RealtimeStep;
+pub use textures::RealtimeFormat;

@@ -21,6 +21,13 @@ pub struct RealtimeOptions {
     pub history: u32,
     /// The same seed gives the same frames on the same adapter.
     pub seed: u32,
+    /// Textures of 8 bytes a texel where that is enough, which nearly halves the memory traffic. Off by
+    /// default, and then all are `rgba32float`. On, the two results are `rgba16float`, and the light is
+    /// `texel.rgb * exp2(texel.a)`.
+    pub compact: bool,
+    /// For debugging the filter: each result shows how long its history is, and why it was dropped, in
+    /// place of its light. Off by default.
+    pub show_history: bool,
 }
 
 impl Default for RealtimeOptions {
@@ -34,6 +41,8 @@ impl Default for RealtimeOptions {
             sampling: true,
             history: 64,
             seed: 0,
+            compact: false,
+            show_history: false,
         }
     }
 }

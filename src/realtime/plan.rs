@@ -1,11 +1,12 @@
 //! The pass as plain data: its textures, its steps, and each frame's uniforms.
 
 use super::options::{MAX_HISTORY, MAX_SIDE};
+use super::signal::Signal;
 use super::steps::steps;
-use super::textures::{Lobe, Texture};
-use super::{RealtimeError, RealtimeOptions, RealtimeStep};
+use super::textures::{Image, Textures};
+use super::{RealtimeError, RealtimeFormat, RealtimeOptions, RealtimeStep};
 
-/// The twin of `TriqmcDetailFrameState` in `common.wgsl`, padded to whole vectors.
+/// The twin of `TriqmcDetailFrameState` in `frame.wgsl`, padded to whole vectors.
 type Uniforms = [u32; 8];
 
 /// All that a host needs to run the real-time pass with a graphics API of its own.
@@ -17,7 +18,9 @@ type Uniforms = [u32; 8];
 pub struct RealtimePlan {
     options: RealtimeOptions,
     size: [u32; 2],
-    textures: Vec<[u32; 2]>,
+    textures: Textures,
+    /// The textures of the diffuse and the specular light.
+    results: [usize; 2],
     steps: Vec<RealtimeStep>,
     frame: u32,
     /// The frames since the last reset.
@@ -33,9 +36,11 @@ impl RealtimePlan {
         if !size.iter().all(|side| (1..=MAX_SIDE).contains(side)) {
             return Err(RealtimeError::Size { size, limit: MAX_SIDE });
         }
-        let textures = Texture::ALL.map(|texture| texture.size(&options, size)).into();
-        let steps = steps(&options, size);
-        Ok(Self { options, size, textures, steps, frame: 0, age: 0 })
+        let mut textures = Textures::new(options, size);
+        let results = [Signal::Diffuse, Signal::Specular].map(|s| textures.index(Image::Result, s));
+        let bind = |step| RealtimeStep::new(&step, &options, size, &mut textures);
+        let steps = steps(&options).into_iter().map(bind).collect();
+        Ok(Self { options, size, textures, results, steps, frame: 0, age: 0 })
     }
 
     /// Changes the textures' sizes and the steps' workgroups, and [resets](Self::reset) the pass. Make
@@ -55,22 +60,33 @@ impl RealtimePlan {
         self.size
     }
 
-    /// The width and height of each texture. All are 2D and `rgba32float`, are bound both as textures
-    /// and as storage textures, and start as zeros.
+    /// The width and height of each texture. All are 2D, are bound both as textures and as storage
+    /// textures, and start as zeros. Without [`RealtimeOptions::compact`] all are `rgba32float`.
     pub fn textures(&self) -> &[[u32; 2]] {
-        &self.textures
+        &self.textures.sizes
+    }
+
+    /// The format of each of the [`textures`](Self::textures). It does not depend on the size.
+    pub fn formats(&self) -> &[RealtimeFormat] {
+        &self.textures.formats
+    }
+
+    /// The bytes of all the textures.
+    pub fn memory(&self) -> u64 {
+        let texels = self.textures().iter().map(|&[x, y]| u64::from(x) * u64::from(y));
+        texels.zip(self.formats()).map(|(texels, format)| texels * format.bytes()).sum()
     }
 
     /// The index of the texture whose red, green and blue end as the radiance that a white Lambertian
     /// surface would reflect. Multiply it by the diffuse colour.
     pub fn diffuse(&self) -> usize {
-        Texture::Light(Lobe::Diffuse).index()
+        self.results[0]
     }
 
     /// The same for the specular lobe: multiply it by the reflectance at normal incidence. Without
     /// [`RealtimeOptions::specular`] it is one black texel.
     pub fn specular(&self) -> usize {
-        Texture::Light(Lobe::Specular).index()
+        self.results[1]
     }
 
     /// What to dispatch in each frame, in order.

@@ -1,140 +1,162 @@
-//! The compute shaders of a frame, in order, and the textures that each one binds.
+//! The compute shaders of a frame, in order, and the images that each one reads and writes.
 
 use super::RealtimeOptions;
-use super::textures::{BLOCK, Lobe, QUARTETS, TILE, Texture};
+use super::textures::{BLOCK, GROUPS, Image, TILE};
 
 /// The text of these files of `shaders/realtime`.
 macro_rules! wgsl {
     ($($name:literal),+) => {
-        concat!($(include_str!(concat!("../../shaders/realtime/", $name, ".wgsl"))),+)
+        String::from(concat!($(include_str!(concat!("../../shaders/realtime/", $name, ".wgsl"))),+))
     };
 }
+pub(super) use wgsl;
 
-/// One compute dispatch of the real-time pass.
-///
-/// It has one bind group of its own. Binding 0 is the uniform buffer; then come the textures of
-/// `reads`, as `texture_2d<f32>` that are not filtered, and then those of `writes`, as write-only
-/// storage textures. The steps may differ in any release, so treat them all alike.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct RealtimeStep {
-    /// For labels and profilers.
+/// An image, and the name in its shader: `triqmc_detail_load_NAME` or `triqmc_detail_store_NAME`.
+pub(super) type Binding = (&'static str, Image);
+
+/// What a step has one invocation for.
+#[derive(Clone, Copy)]
+pub(super) enum Unit {
+    Pixel,
+    Block,
+    /// A tile's group of bins.
+    Group,
+}
+
+impl Unit {
+    /// Every shader has workgroups of 8x8.
+    pub fn workgroups(self, size @ [width, height]: [u32; 2]) -> [u32; 3] {
+        let [across, down] = match self {
+            Self::Pixel => size,
+            Self::Block => size.map(|side| side.div_ceil(BLOCK)),
+            Self::Group => [width.div_ceil(TILE), GROUPS * height.div_ceil(TILE)],
+        };
+        [across.div_ceil(8), down.div_ceil(8), 1]
+    }
+}
+
+/// A step, before its images have textures.
+pub(super) struct Step {
     pub name: &'static str,
-    /// The name of the shader's entry point.
-    pub entry_point: &'static str,
-    /// Whether the host's WGSL goes in front of the step's, and the host's bind groups are set.
+    pub unit: Unit,
+    pub wgsl: String,
+    pub reads: Vec<Binding>,
+    pub writes: Vec<Binding>,
     pub calls_host: bool,
-    /// Indices into [`RealtimePlan::textures`](super::RealtimePlan::textures).
-    pub reads: Vec<usize>,
-    /// The same for the textures that it writes.
-    pub writes: Vec<usize>,
-    /// How many workgroups to dispatch, at the plan's present size.
-    pub workgroups: [u32; 3],
-    source: String,
+    /// Of an à-trous pass, from 1.
+    pub level: u32,
 }
 
-impl RealtimeStep {
-    /// The shader, with its own bindings in `group`. It does not depend on the size.
-    pub fn wgsl(&self, group: u32) -> String {
-        format!("const TRIQMC_DETAIL_GROUP = {group};\n{}", self.source)
+impl Step {
+    fn new(name: &'static str, unit: Unit, wgsl: String) -> Self {
+        Self { name, unit, wgsl, reads: vec![], writes: vec![], calls_host: false, level: 0 }
     }
 
-    /// `invocations` are across and down. Every shader has workgroups of 8x8.
-    fn new(
-        name: &'static str,
-        source: &[&str],
-        invocations: [u32; 2],
-        reads: &[Texture],
-        writes: &[Texture],
-    ) -> Self {
-        let indices = |textures: &[Texture]| textures.iter().map(|t| t.index()).collect();
-        Self {
-            name,
-            entry_point: "triqmc_step",
-            calls_host: false,
-            reads: indices(reads),
-            writes: indices(writes),
-            workgroups: [invocations[0].div_ceil(8), invocations[1].div_ceil(8), 1],
-            source: wgsl!("common").to_owned() + &source.concat(),
-        }
+    fn reading(self, reads: &[Binding]) -> Self {
+        Self { reads: reads.into(), ..self }
+    }
+
+    fn writing(self, writes: &[Binding]) -> Self {
+        Self { writes: writes.into(), ..self }
+    }
+
+    fn calling_host(self) -> Self {
+        Self { calls_host: true, wgsl: wgsl!("surface") + &self.wgsl, ..self }
     }
 }
 
-pub(super) fn steps(options: &RealtimeOptions, size: [u32; 2]) -> Vec<RealtimeStep> {
-    use Texture::*;
-    let lights @ [diffuse, specular] = [Light(Lobe::Diffuse), Light(Lobe::Specular)];
-    let switches = [
-        ("SAMPLING", options.sampling),
-        ("SPECULAR", options.specular),
-        ("LEARNING", options.learns()),
-    ];
-    let switches = switches.map(|(name, is_on)| format!("const TRIQMC_DETAIL_{name} = {is_on};\n"));
-    let shadows = if options.shadows { "" } else { wgsl!("no_shadows") };
-    let maps = if options.emission_maps { "" } else { wgsl!("no_maps") };
-    let with_host = |name, source, invocations, reads: &[Texture], writes: &[Texture]| {
-        let source = [&switches.concat(), shadows, maps, wgsl!("surface"), source];
-        let step = RealtimeStep::new(name, &source, invocations, reads, writes);
-        RealtimeStep { calls_host: true, ..step }
+const RESULT: Binding = ("result", Image::Result);
+const SAMPLES: Binding = ("sample", Image::Samples);
+
+pub(super) fn steps(options: &RealtimeOptions) -> Vec<Step> {
+    let import = Step::new("import", Unit::Pixel, wgsl!("import"));
+    let export = Step::new("export", Unit::Pixel, wgsl!("export"));
+    let first = match options.sampling {
+        true => sampling(options),
+        false => vec![import.reading(&[RESULT]).writing(&[SAMPLES])],
     };
+    let last = match options.filter {
+        true => denoiser(options),
+        false => vec![export.reading(&[SAMPLES]).writing(&[RESULT])],
+    };
+    // With neither, the host's light is the result as it stands.
+    let is_idle = !options.sampling && !options.filter;
+    first.into_iter().chain(last).filter(|_| !is_idle).collect()
+}
 
-    let mut steps = Vec::new();
-    if options.sampling {
-        let source = wgsl!("bins", "highlight", "sample");
-        steps.push(with_host("sample", source, size, &[BinWeights], &lights));
+fn sampling(options: &RealtimeOptions) -> Vec<Step> {
+    let (counts, last_counts) = (("count", Image::Counts), ("last_count", Image::LastCounts));
+    let weights = ("bin_weight", Image::BinWeights);
+    let mut sample = wgsl!("sampling/bins", "sampling/point", "sampling/ggx", "sampling/sample");
+    if !options.shadows {
+        sample += &wgsl!("sampling/no_shadows");
     }
+    if !options.emission_maps {
+        sample += &wgsl!("sampling/no_maps");
+    }
+    let sample = Step::new("sample", Unit::Pixel, sample).calling_host();
+    let mut steps = vec![sample.reading(&[weights]).writing(&[SAMPLES])];
     if options.learns() {
-        let quartets = [size[0].div_ceil(TILE), QUARTETS * size[1].div_ceil(TILE)];
-        let weighed = [LastCounts, BinWeights];
-        steps.extend([
-            with_host("count", wgsl!("bins", "count"), quartets, &[diffuse, LastCounts], &[Counts]),
-            RealtimeStep::new("weigh", &[wgsl!("bins", "weigh")], quartets, &[Counts], &weighed),
-        ]);
+        let count = Step::new("count", Unit::Group, wgsl!("sampling/bins", "sampling/count"));
+        let weigh = Step::new("weigh", Unit::Group, wgsl!("sampling/bins", "sampling/weigh"));
+        steps.push(count.calling_host().reading(&[SAMPLES, last_counts]).writing(&[counts]));
+        steps.push(weigh.reading(&[counts]).writing(&[last_counts, weights]));
     }
-    if !options.filter {
-        return steps;
-    }
-    let source = wgsl!("guide", "history", "find", "track");
-    let reads = [LastGuides, History(Lobe::Diffuse)];
-    steps.push(with_host("track", source, size, &reads, &[Guides, Scratch]));
-    steps.extend(filter(Lobe::Diffuse, size));
-    if options.specular {
-        let blocks = size.map(|side| side.div_ceil(BLOCK));
-        let source = wgsl!("guide", "history", "find", "highlight", "track_highlights");
-        let reads = [LastGuides, History(Lobe::Specular), Guides, Distances, specular];
-        steps.extend([
-            RealtimeStep::new(
-                "distances",
-                &[wgsl!("distances")],
-                blocks,
-                &[specular],
-                &[Distances],
-            ),
-            with_host("track highlights", source, size, &reads, &[Scratch]),
-        ]);
-        steps.extend(filter(Lobe::Specular, size));
-    }
-    steps.push(RealtimeStep::new("copy", &[wgsl!("copy")], size, &[Guides], &[LastGuides]));
     steps
 }
 
-/// These steps start with each pixel's history in `Scratch`.
-fn filter(lobe: Lobe, size: [u32; 2]) -> Vec<RealtimeStep> {
-    use Texture::*;
-    let (light, history, last_drifts) = (Light(lobe), History(lobe), LastDrifts(lobe));
-    let blocks = size.map(|side| side.div_ceil(BLOCK));
-    let over_frames = |name, source, invocations, reads: &[Texture], writes: &[Texture]| {
-        RealtimeStep::new(name, &[wgsl!("history"), source], invocations, reads, writes)
+fn denoiser(options: &RealtimeOptions) -> Vec<Step> {
+    use Image::*;
+    let (guides, history, lags) = (("guide", Guides), ("history", History), ("lag", Lags));
+    let (reprojected, distances) = (("reprojected", Reprojected), ("hit_distance", HitDistances));
+    let (gradients, last_gradients) = (("gradient", Gradients), ("last_gradient", LastGradients));
+    let step = |name, unit, own: String| {
+        let common = wgsl!("denoiser/blocks", "denoiser/guide", "denoiser/history");
+        Step::new(name, unit, common + &own)
     };
+
     let mut steps = vec![
-        over_frames("compare", wgsl!("compare"), blocks, &[light, Scratch, last_drifts], &[Drifts]),
-        over_frames("detect", wgsl!("detect"), blocks, &[Drifts], &[last_drifts, Stalenesses]),
-        over_frames("blend", wgsl!("blend"), size, &[light, Scratch, Stalenesses], &[history]),
+        // The guides are still the last frame's here, so that one texture serves for both.
+        step(
+            "reproject",
+            Unit::Pixel,
+            wgsl!("denoiser/taps", "denoiser/resample", "denoiser/reproject"),
+        )
+        .calling_host()
+        .reading(&[guides, history, distances])
+        .writing(&[reprojected]),
+        step("guides", Unit::Pixel, wgsl!("denoiser/store_guides"))
+            .calling_host()
+            .writing(&[guides]),
+        step("gradient", Unit::Block, wgsl!("denoiser/gradient"))
+            .reading(&[SAMPLES, reprojected, last_gradients])
+            .writing(&[gradients, distances]),
+        step("anti-lag", Unit::Block, wgsl!("denoiser/anti_lag"))
+            .reading(&[gradients])
+            .writing(&[last_gradients, lags]),
+        step("accumulate", Unit::Pixel, wgsl!("denoiser/accumulate"))
+            .reading(&[SAMPLES, reprojected, lags])
+            .writing(&[history]),
     ];
-    for (stride, from, to) in [(1, history, light), (2, light, Scratch), (4, Scratch, light)] {
-        let is_specular = lobe == Lobe::Specular;
-        let constants = format!("const IS_SPECULAR = {is_specular};\nconst STRIDE = {stride};\n");
-        let source = [&constants, wgsl!("guide", "history", "blur")];
-        steps.push(RealtimeStep::new("blur", &source, size, &[Guides, from, history], &[to]));
+    if options.show_history {
+        let show = step("show history", Unit::Pixel, wgsl!("denoiser/show_history"));
+        steps.push(show.reading(&[reprojected, history]).writing(&[RESULT]));
+        return steps;
     }
+    let a_trous = |name, level, ends: String| Step {
+        level,
+        ..step(name, Unit::Pixel, ends + &wgsl!("denoiser/a_trous"))
+    };
+    steps.extend([
+        a_trous("a-trous 1", 1, wgsl!("denoiser/from_history", "denoiser/to_level"))
+            .reading(&[history, guides])
+            .writing(&[("filtered", Filtered(1))]),
+        a_trous("a-trous 2", 2, wgsl!("denoiser/from_level", "denoiser/to_level"))
+            .reading(&[("filtered", Filtered(1))])
+            .writing(&[("filtered", Filtered(2))]),
+        a_trous("a-trous 3", 3, wgsl!("denoiser/from_level", "denoiser/to_result"))
+            .reading(&[("filtered", Filtered(2))])
+            .writing(&[RESULT]),
+    ]);
     steps
 }

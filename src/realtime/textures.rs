@@ -1,78 +1,131 @@
-//! The textures that the steps hand to one another. The shaders describe their texels.
+//! What the steps hand to one another, and the textures that hold it.
 
 use super::RealtimeOptions;
+use super::signal::Signal;
 
-/// The side of a tile in `bins.wgsl`, and its number of quartets.
+/// The side of a tile in `bins.wgsl`, and its number of groups.
 pub(super) const TILE: u32 = 8;
-pub(super) const QUARTETS: u32 = 4;
-/// The side of a block in `common.wgsl`.
+pub(super) const GROUPS: u32 = 4;
+/// The side of a block in `blocks.wgsl`.
 pub(super) const BLOCK: u32 = 4;
 
-/// Each is filtered by itself.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Lobe {
-    Diffuse,
-    Specular,
+/// The format of one of the pass's textures. Core WebGPU can write each of them from a shader.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum RealtimeFormat {
+    /// The only one without [`RealtimeOptions::compact`].
+    Rgba32Float,
+    /// Read it as floats that are not filtered.
+    Rgba16Float,
+    /// Read it as unsigned integers.
+    Rgba16Uint,
 }
 
+impl RealtimeFormat {
+    /// As WGSL and WebGPU spell it.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Rgba32Float => "rgba32float",
+            Self::Rgba16Float => "rgba16float",
+            Self::Rgba16Uint => "rgba16uint",
+        }
+    }
+
+    pub(super) fn bytes(self) -> u64 {
+        if self == Self::Rgba32Float { 16 } else { 8 }
+    }
+}
+
+/// An image that steps read or write. The shaders describe its texels.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Texture {
-    /// First the frame's samples, and in the end the filtered light.
-    Light(Lobe),
-    History(Lobe),
-    LastDrifts(Lobe),
-    /// The lobes take turns with these three.
-    Scratch,
-    Drifts,
-    Stalenesses,
-    Distances,
+pub(super) enum Image {
+    /// What the host gets, and without `sampling` what it gives.
+    Result,
+    Samples,
+    History,
+    Reprojected,
+    /// What the first and the second à-trous pass leave.
+    Filtered(u32),
     Guides,
-    LastGuides,
+    /// These have a texel for each block and signal.
+    Gradients,
+    LastGradients,
+    Lags,
+    HitDistances,
+    /// These have some texels for each tile.
     Counts,
     LastCounts,
     BinWeights,
 }
 
-use Lobe::{Diffuse, Specular};
-
-impl Texture {
-    pub const ALL: [Self; 15] = [
-        Self::Light(Diffuse),
-        Self::Light(Specular),
-        Self::History(Diffuse),
-        Self::History(Specular),
-        Self::LastDrifts(Diffuse),
-        Self::LastDrifts(Specular),
-        Self::Scratch,
-        Self::Drifts,
-        Self::Stalenesses,
-        Self::Distances,
-        Self::Guides,
-        Self::LastGuides,
-        Self::Counts,
-        Self::LastCounts,
-        Self::BinWeights,
-    ];
-
-    pub fn index(self) -> usize {
-        Self::ALL.iter().position(|&other| other == self).expect("every texture is listed")
+impl Image {
+    /// Whether each signal has a texture of its own for it.
+    pub fn is_per_signal(self) -> bool {
+        use Image::*;
+        matches!(self, Result | Samples | History | Reprojected | Filtered(_))
     }
 
-    /// One texel if the options leave it unused.
-    pub fn size(self, options: &RealtimeOptions, size: [u32; 2]) -> [u32; 2] {
-        let has = |lobe| lobe == Diffuse || options.specular;
-        let [across, down] = size.map(|side| side.div_ceil(TILE));
-        let blocks = size.map(|side| side.div_ceil(BLOCK));
-        let (is_used, size) = match self {
-            Self::Light(lobe) => (has(lobe), size),
-            Self::History(lobe) => (options.filter && has(lobe), size),
-            Self::LastDrifts(lobe) => (options.filter && has(lobe), blocks),
-            Self::Scratch | Self::Guides | Self::LastGuides => (options.filter, size),
-            Self::Drifts | Self::Stalenesses => (options.filter, blocks),
-            Self::Distances => (options.filter && options.specular, blocks),
-            Self::Counts | Self::LastCounts => (options.learns(), [8 * across, QUARTETS * down]),
-            Self::BinWeights => (options.learns(), [5 * across, QUARTETS * down]),
-        };
-        if is_used { size } else { [1, 1] }
+    /// Its format in the compact form, which also sets the type of its texels in a shader.
+    pub fn compact_format(self) -> RealtimeFormat {
+        use Image::*;
+        match self {
+            Result | Counts | LastCounts | BinWeights => RealtimeFormat::Rgba16Float,
+            Samples | History | Reprojected | Filtered(_) => RealtimeFormat::Rgba16Uint,
+            Guides | Gradients | LastGradients | Lags | HitDistances => RealtimeFormat::Rgba32Float,
+        }
+    }
+
+    /// The image whose texture holds this one. Two share a texture if their lifetimes within a frame
+    /// do not overlap, and their formats are the same.
+    fn holder(self, options: &RealtimeOptions) -> Self {
+        match self {
+            Self::Filtered(1) => Self::Reprojected.holder(options),
+            Self::Filtered(_) => Self::Samples,
+            Self::Reprojected if !options.compact && !options.show_history => Self::Result,
+            other => other,
+        }
+    }
+}
+
+/// The textures of a plan, in the order in which they are first asked for.
+#[derive(Clone, Debug)]
+pub(super) struct Textures {
+    options: RealtimeOptions,
+    image_size: [u32; 2],
+    held: Vec<(Image, Option<Signal>)>,
+    pub sizes: Vec<[u32; 2]>,
+    pub formats: Vec<RealtimeFormat>,
+}
+
+impl Textures {
+    pub fn new(options: RealtimeOptions, image_size: [u32; 2]) -> Self {
+        Self { options, image_size, held: Vec::new(), sizes: Vec::new(), formats: Vec::new() }
+    }
+
+    /// The index of the texture that holds `image`, for this signal if each has its own.
+    pub fn index(&mut self, image: Image, signal: Signal) -> usize {
+        let key = (image.holder(&self.options), image.is_per_signal().then_some(signal));
+        self.held.iter().position(|&held| held == key).unwrap_or_else(|| {
+            let wide = RealtimeFormat::Rgba32Float;
+            self.formats.push(if self.options.compact { image.compact_format() } else { wide });
+            self.sizes.push(self.size(image, signal));
+            self.held.push(key);
+            self.held.len() - 1
+        })
+    }
+
+    fn size(&self, image: Image, signal: Signal) -> [u32; 2] {
+        use Image::*;
+        let signals = Signal::list(&self.options);
+        let [tiles, blocks] = [TILE, BLOCK].map(|unit| self.image_size.map(|n| n.div_ceil(unit)));
+        match image {
+            _ if !signals.contains(&signal) => [1, 1],
+            Result | Samples | History | Reprojected | Filtered(_) | Guides => self.image_size,
+            Gradients | LastGradients | Lags | HitDistances => {
+                [signals.len() as u32 * blocks[0], blocks[1]]
+            }
+            Counts | LastCounts => [8 * tiles[0], GROUPS * tiles[1]],
+            BinWeights if self.options.learns() => [5 * tiles[0], GROUPS * tiles[1]],
+            BinWeights => [1, 1],
+        }
     }
 }

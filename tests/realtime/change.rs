@@ -33,6 +33,41 @@ fn the_history_follows_the_camera() {
 }
 
 #[test]
+fn no_speed_of_the_camera_leaves_the_lattices_pattern() {
+    let mut stage = Stage::new(options(|_| ()), &TWO_LAMPS);
+    let mut error_at = |step: Vec2| {
+        let step = step * stage.settings.pixel_width;
+        stage.pass.reset();
+        for frames_left in (1..16).rev() {
+            stage.settings.pan = frames_left as f32 * step;
+            stage.run(1);
+        }
+        stage.settings.pan = Vec2::ZERO;
+        error(&stage.run(1), &stage.truth())
+    };
+    // In pixels a frame. Whole ones have no resampling to blur a pattern.
+    let steps = (-2..=2).flat_map(|x| (-2..=2).map(move |y| Vec2::new(x as f32, y as f32)));
+    let mut errors = Vec::from_iter(steps.map(&mut error_at));
+    errors.sort_by(f64::total_cmp);
+    // With one shift of the lattice throughout, the worst has 19 times the median.
+    assert!(errors[24] < 6.0 * errors[12], "{errors:.4?}");
+}
+
+#[test]
+fn the_debug_view_shows_the_historys_length_and_why_it_was_dropped() {
+    let mut stage = Stage::new(options(|o| o.show_history = true), &TWO_LAMPS);
+    stage.settings.blind_edge = -100.0;
+    let middle = |image: Vec<DVec3>| image[image.len() / 2 + 10];
+    assert_eq!(middle(stage.run(1)), DVec3::X);
+    assert!(middle(stage.run(15)).abs_diff_eq(DVec3::splat(0.25), 0.01));
+    stage.lamps.iter_mut().for_each(|lamp| lamp.radiance *= 4.0);
+    let lagging = middle(stage.run(1));
+    assert!(lagging.z > 0.5 && lagging.x < 0.1, "{lagging}");
+    stage.settings.step_height = 0.5;
+    assert_eq!(middle(stage.run(1)), DVec3::X);
+}
+
+#[test]
 fn a_moving_camera_keeps_a_shadow_sharp_and_all_the_light() {
     // The longest history is the one that resampling could blur most, or make ripple.
     let mut stage = Stage::new(options(|o| o.history = 255), &TWO_LAMPS);
@@ -82,18 +117,16 @@ fn a_rough_highlight_moves_and_the_shadow_in_it_stays() {
 
 #[test]
 fn a_moving_shadow_leaves_no_ghost() {
-    for speed in [0.002, 0.01, 0.04] {
-        let ratio = error_over_a_first_frames(|stage| stage.settings.blind_edge -= speed);
-        assert!(ratio < 1.5, "{speed}: {ratio}");
-    }
+    let ratios = [0.002, 0.01, 0.04]
+        .map(|speed| error_over_a_first_frames(|stage| stage.settings.blind_edge -= speed));
+    assert!(ratios[0] < 0.2 && ratios[1] < 0.3 && ratios[2] < 0.45, "{ratios:?}");
 }
 
 #[test]
 fn a_moving_lamp_leaves_no_trail() {
-    for speed in [0.01, 0.06] {
-        let ratio = error_over_a_first_frames(|stage| stage.lamps[0].centre.x += speed);
-        assert!(ratio < 1.5, "{speed}: {ratio}");
-    }
+    let ratios = [0.01, 0.06]
+        .map(|speed| error_over_a_first_frames(|stage| stage.lamps[0].centre.x += speed));
+    assert!(ratios[0] < 0.2 && ratios[1] < 0.35, "{ratios:?}");
 }
 
 #[test]

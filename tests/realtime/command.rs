@@ -29,19 +29,29 @@ impl Folder {
         Self(folder)
     }
 
-    /// Returns stderr.
     #[track_caller]
     fn run(&self, arguments: &str, status: i32) -> String {
+        finish(self.command(arguments), status)
+    }
+
+    fn command(&self, arguments: &str) -> Command {
         let mut command = Command::new(env!("CARGO_BIN_EXE_triqmc"));
-        let output = command.args(arguments.split(' ')).current_dir(&self.0).output().unwrap();
-        assert_eq!(output.status.code(), Some(status), "{arguments}: {output:?}");
-        String::from_utf8(output.stderr).unwrap()
+        command.args(arguments.split(' ')).current_dir(&self.0);
+        command
     }
 
     fn image(&self, name: &str) -> Vec<DVec3> {
         let image = Image::from_exr(&fs::read(self.0.path().join(name)).unwrap()).unwrap();
         image.pixels().iter().map(|&pixel| Vec3::from(pixel).into()).collect()
     }
+}
+
+/// Returns stderr and stdout.
+#[track_caller]
+fn finish(mut command: Command, status: i32) -> String {
+    let output = command.output().unwrap();
+    assert_eq!(output.status.code(), Some(status), "{command:?}: {output:?}");
+    String::from_utf8([output.stderr, output.stdout].concat()).unwrap()
 }
 
 #[test]
@@ -85,4 +95,58 @@ fn a_wrong_call_is_named_and_writes_nothing() {
         assert!(stderr.contains(cause), "{flags}: {stderr}");
     }
     assert_eq!(fs::read_dir(&folder.0).unwrap().count(), 2);
+}
+
+#[test]
+fn timings_are_a_table_of_every_step() {
+    let text = Folder::new().run(&format!("frames {VIEW} --count 3 --timings"), 0);
+    let rows = text.lines().filter_map(|line| line.strip_prefix("| ")?.split_once(" | "));
+    let rows =
+        rows.skip(1).map(|(name, time)| (name, time.trim_end_matches(" |").parse().unwrap()));
+    let rows: Vec<(&str, f64)> = rows.collect();
+    assert!(text.contains("bytes a pixel") && rows.last().unwrap().1 > 0.0, "{text}");
+    let has_steps = rows[0].0 == "camera rays" && rows.iter().any(|row| row.0 == "a-trous 3");
+    assert_ne!(has_steps, text.contains("no timestamp queries"), "{text}");
+}
+
+/// These need lavapipe, whichever back end the other tests are on.
+#[cfg(target_os = "linux")]
+mod on_a_faulty_driver {
+    use std::fmt::Write;
+
+    use super::*;
+    use crate::driver::use_faulty_driver;
+
+    fn run(folder: &Folder, flags: &str, fault: (&str, u32), status: i32) -> String {
+        let mut command = folder.command(&format!("frames {VIEW} -o out.exr {flags}"));
+        use_faulty_driver(&mut command, folder.0.path(), fault);
+        let text = finish(command, status);
+        assert_eq!(folder.0.path().join("out.exr").exists(), status == 0);
+        text
+    }
+
+    #[test]
+    fn a_step_that_is_discarded_is_an_error() {
+        let folder = Folder::new();
+        // The shadow rays, a step of the filter, and one of a later frame.
+        for (every, count) in [(2, 1), (10, 1), (20, 2)] {
+            let text = run(&folder, &format!("--count {count}"), ("DROP_DISPATCH", every), 1);
+            assert!(text.contains("the driver discards"), "{every}: {text}");
+        }
+        run(&folder, "--count 2", ("DROP_DISPATCH", u32::MAX), 0);
+    }
+
+    #[test]
+    fn a_shadow_ray_that_is_cut_short_is_an_error() {
+        let folder = Folder::new();
+        // Each one's box holds every ray to the lamp, and none of them blocks any.
+        let mut obj = format!("{OBJ}usemtl board\n");
+        for k in 0..70_000 {
+            let y = 2.5 + 1e-5 * f64::from(k);
+            writeln!(obj, "v -50 {y} -9\nv 9 {y} 50\nv 9 {y} 49.99\nf -3 -2 -1").unwrap();
+        }
+        fs::write(folder.0.path().join("scene.obj"), obj).unwrap();
+        let text = run(&folder, "--count 1 --raw --ortho 0.01", ("DROP_DISPATCH", u32::MAX), 1);
+        assert!(text.contains("stops the shader") && text.contains("--device cpu"), "{text}");
+    }
 }

@@ -1,8 +1,8 @@
 //! The filtered light, while nothing changes.
 
-use glam::{DVec3, Vec4};
+use glam::DVec3;
 
-use crate::stage::{GPU, SIZE, Stage, TWO_LAMPS, average, error, lamp, mean, options};
+use crate::stage::{SIZE, Stage, TWO_LAMPS, average, error, lamp, mean, options, read, write};
 
 #[test]
 fn it_beats_the_mean_of_its_frames_and_keeps_the_light() {
@@ -64,16 +64,7 @@ fn filtered(frames: u32, light: impl Fn(u32, u32) -> f32) -> Vec<DVec3> {
     let mut stage = Stage::new(options(|o| o.sampling = false), &TWO_LAMPS);
     let mut image = Vec::new();
     for frame in 0..frames {
-        let pixels = Vec::from_iter((0..SIZE[0] * SIZE[1]).map(|k| Vec4::splat(light(frame, k))));
-        let texture = stage.pass.diffuse().texture();
-        let layout =
-            wgpu::TexelCopyBufferLayout { bytes_per_row: Some(16 * SIZE[0]), ..Default::default() };
-        GPU.queue().write_texture(
-            texture.as_image_copy(),
-            bytemuck::cast_slice(&pixels),
-            layout,
-            texture.size(),
-        );
+        write(stage.pass.diffuse(), |k| light(frame, k));
         image = stage.run(1);
     }
     image
@@ -84,43 +75,68 @@ fn random(frame: u32, pixel: u32) -> f32 {
 }
 
 #[test]
-fn it_filters_a_hosts_own_light() {
-    let image = filtered(16, |frame, k| if k == 100 { f32::NAN } else { 6.0 * random(frame, k) });
-    // One frame has 0.33, and the mean of all of them 0.02.
-    let error = error(&image, &vec![DVec3::splat(3.0); image.len()]);
-    assert!(error < 0.004, "{error}");
+fn it_filters_a_hosts_own_diffuse_and_specular_light_in_either_format() {
+    for compact in [false, true] {
+        let options = options(|o| (o.sampling, o.specular, o.compact) = (false, true, compact));
+        let mut stage = Stage::new(options, &TWO_LAMPS);
+        (stage.settings.roughness, stage.settings.gives_last_camera) = (0.1, 1);
+        for frame in 0..16 {
+            let light = |k| if k == 100 { f32::NAN } else { 6.0 * random(frame, k) };
+            write(stage.pass.diffuse(), light);
+            write(stage.pass.specular(), |k| 10.0 * light(k + 1));
+            stage.settings.lean = 0.01 * frame as f32;
+            stage.run(1);
+        }
+        for (result, level) in [(stage.pass.diffuse(), 3.0), (stage.pass.specular(), 30.0)] {
+            let image = read(result);
+            // One frame has 0.33, and the mean of all of them 0.02.
+            let error = error(&image, &vec![DVec3::splat(level); image.len()]);
+            assert!(error < 0.01, "{compact}, {level}: {error}");
+        }
+    }
 }
 
 #[test]
-fn a_firefly_is_dimmed_and_light_that_is_rare_but_lasts_is_kept() {
+fn a_fireflys_light_is_spread_and_kept() {
     let image =
-        filtered(16, |frame, k| if (frame, k) == (12, 5 * SIZE[0] + 9) { 1e4 } else { 1.0 });
-    let brightest = image.iter().map(|pixel| pixel.x).fold(0.0, f64::max);
-    assert!(brightest < 1.5, "{brightest}");
+        filtered(16, |frame, k| if (frame, k) == (12, 20 * SIZE[0] + 20) { 1601.0 } else { 1.0 });
+    let extra = Vec::from_iter(image.iter().map(|pixel| pixel.x - 1.0));
+    let (sum, peak) = (extra.iter().sum::<f64>(), extra.iter().copied().fold(0.0, f64::max));
+    // The plain mean of the frames has 100 more in one pixel.
+    assert!((sum - 100.0).abs() < 20.0 && peak < 15.0, "{sum}, {peak}");
+}
 
-    let level = mean(&filtered(64, |frame, k| if random(frame, k) < 0.05 { 20.0 } else { 0.0 }));
-    // The rest of the filter loses 12% of light that is this sparse, with or without the dimming.
-    assert!(level > 0.86, "{level}");
+#[test]
+fn light_that_few_samples_find_is_kept() {
+    for share in [0.01, 0.05, 0.2] {
+        let light = |frame, k| if random(frame, k) < share { 1.0 / share } else { 0.0 };
+        let level = mean(&filtered(64, light));
+        assert!((level - 1.0).abs() < 0.05, "{share}: {level}");
+    }
 }
 
 #[test]
 fn a_few_pixels_with_fireflies_do_not_hide_a_change_around_them() {
-    // The light falls from 1.3 to 1, six frames from the end. One pixel in 144 has fireflies all along.
-    let image = filtered(38, |frame, k| {
-        let is_wild = k % SIZE[0] % 12 == 5 && k / SIZE[0] % 12 == 5;
-        let level = if frame < 32 { 1.3 } else { 1.0 };
-        if is_wild && random(!frame, k) < 0.2 { 1e3 } else { level * 2.0 * random(frame, k) }
+    // The light falls from 1.3 to 1, six frames from the end, or is 1 throughout. One pixel in 144 has
+    // fireflies all along, whose light is spread over the others.
+    let [fallen, steady] = [1.3, 1.0].map(|before| {
+        filtered(38, |frame, k| {
+            let is_wild = k % SIZE[0] % 12 == 5 && k / SIZE[0] % 12 == 5;
+            let level = if frame < 32 { before } else { 1.0 };
+            if is_wild && random(!frame, k) < 0.2 { 100.0 } else { level * 2.0 * random(frame, k) }
+        })
     });
-    let mut levels = Vec::from_iter(image.iter().map(|pixel| pixel.x));
-    levels.sort_by(f64::total_cmp);
-    let median = levels[levels.len() / 2];
-    assert!(median < 1.09, "{median}");
+    let mut left = Vec::from_iter(fallen.iter().zip(steady).map(|(a, b)| a.x - b.x));
+    left.sort_by(f64::total_cmp);
+    // The plain mean of the frames keeps 0.25.
+    let median = left[left.len() / 2];
+    assert!(median < 0.1, "{median}");
 }
 
 #[test]
 fn the_units_of_light_do_not_matter() {
     let mut stage = Stage::new(options(|_| ()), &TWO_LAMPS);
-    for scale in [1e-9, 1.0, 1e9] {
+    for scale in [1e-11, 1.0, 1e13] {
         (0..2).for_each(|k| stage.lamps[k].radiance = scale * TWO_LAMPS[k].radiance);
         stage.pass.reset();
         let error = error(&stage.run(16), &stage.truth());

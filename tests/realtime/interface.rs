@@ -6,16 +6,22 @@ use triqmc::gpu::RealtimePass;
 use triqmc::lights::{LightOptions, LightSet};
 use triqmc::realtime::{RealtimeError, RealtimeOptions, RealtimePlan};
 
-use crate::stage::{GPU, SHADOWS, Stage, TWO_LAMPS, options};
+use crate::stage::{FLOOR, GPU, SHADOWS, Stage, TWO_LAMPS, options};
 
 const TABLE: &str = include_str!("../lights/buffer.wgsl");
 
 #[test]
 fn every_step_translates_for_metal_and_direct3d_and_keeps_out_of_the_hosts_names() {
     let host = LightSet::new(LightOptions::default()).wgsl() + TABLE;
-    let host = host + &include_str!("stage.wgsl").replace("@group(0)", "@group(1)") + SHADOWS;
-    let plan = RealtimePlan::new(RealtimeOptions::default(), [9, 9]).unwrap();
-    for step in plan.steps() {
+    let host = host + &FLOOR.replace("@group(0)", "@group(1)") + SHADOWS;
+    let plans = [
+        RealtimeOptions::default(),
+        options(|o| o.specular = true),
+        options(|o| o.filter = false),
+        options(|o| (o.sampling, o.show_history) = (false, true)),
+    ];
+    let plans = plans.map(|options| RealtimePlan::new(options, [9, 9]).unwrap());
+    for step in plans.iter().flat_map(RealtimePlan::steps) {
         let own = step.wgsl(2);
         let source = if step.calls_host { host.clone() + &own } else { own.clone() };
         let module = naga::front::wgsl::parse_str(&source)
@@ -46,13 +52,12 @@ fn every_step_translates_for_metal_and_direct3d_and_keeps_out_of_the_hosts_names
 #[test]
 fn the_guide_has_the_memory_and_the_bindings_right() {
     let guide = include_str!("../../docs/realtime.md");
-    let matte = options(|_| ());
-    let raw = options(|o| (o.specular, o.filter) = (true, false));
-    for options in [RealtimeOptions::default(), matte, raw] {
+    let kinds = [(true, true), (false, true), (true, false)];
+    for ((specular, filter), compact) in kinds.into_iter().flat_map(|k| [(k, true), (k, false)]) {
+        let options = options(|o| (o.specular, o.filter, o.compact) = (specular, filter, compact));
         let plan = RealtimePlan::new(options, [1280, 720]).unwrap();
-        let texels: u32 = plan.textures().iter().map(|[width, height]| width * height).sum();
-        let bytes = (16.0 * f64::from(texels) / (1280.0 * 720.0)).round();
-        assert!(guide.contains(&format!("{bytes} bytes")), "{bytes} bytes for {options:?}");
+        let bytes = (plan.memory() as f64 / (1280.0 * 720.0)).round();
+        assert!(guide.contains(&format!("| {bytes} |")), "{bytes} bytes for {options:?}");
         for step in plan.steps().iter().filter(|step| step.calls_host) {
             assert!(step.reads.len() <= 5 && step.writes.len() <= 2, "{}", step.name);
         }

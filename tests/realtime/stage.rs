@@ -7,6 +7,7 @@ use std::sync::LazyLock;
 
 use bytemuck::{Pod, Zeroable};
 use glam::{DVec2, DVec3, IVec3, Mat4, Vec2, Vec3, Vec4};
+use half::f16;
 use triqmc::gpu::{Gpu, LightTable, RealtimePass};
 use triqmc::lights::{InstanceId, LightOptions, LightSet, LightTriangle};
 use triqmc::rays::{RayMesh, RaySet};
@@ -18,6 +19,7 @@ use crate::lambert::form_factor;
 /// No multiple of a tile or a block. The width spans 4 units of the floor.
 pub const SIZE: [u32; 2] = [62, 45];
 const ROOF_HEIGHT: f32 = 2.5;
+pub const FLOOR: &str = concat!(include_str!("settings.wgsl"), include_str!("stage.wgsl"));
 pub const SHADOWS: &str = include_str!("shadows.wgsl");
 
 pub static GPU: LazyLock<Gpu> = LazyLock::new(|| {
@@ -28,7 +30,7 @@ pub static GPU: LazyLock<Gpu> = LazyLock::new(|| {
     Gpu::from_device(device, queue)
 });
 
-/// The twin of `Stage` in `stage.wgsl`.
+/// The twin of `Stage` in `settings.wgsl`.
 #[repr(C)]
 #[derive(Clone, Copy, Pod, Zeroable)]
 pub struct Settings {
@@ -63,7 +65,7 @@ pub const TWO_LAMPS: [Lamp; 2] =
 
 pub fn options(change: impl FnOnce(&mut RealtimeOptions)) -> RealtimeOptions {
     let mut options = RealtimeOptions::default();
-    options.specular = false;
+    (options.specular, options.compact) = (false, true);
     change(&mut options);
     options
 }
@@ -72,11 +74,14 @@ pub struct Stage {
     pub pass: RealtimePass,
     pub settings: Settings,
     pub lamps: Vec<Lamp>,
+    /// What the pass was given.
+    pub wgsl: String,
+    pub layout: wgpu::BindGroupLayout,
+    pub group: wgpu::BindGroup,
     set: LightSet,
     instances: Vec<InstanceId>,
     table: LightTable,
     uniforms: wgpu::Buffer,
-    group: wgpu::BindGroup,
 }
 
 impl Stage {
@@ -86,6 +91,11 @@ impl Stage {
 
     /// `functions` are the host's, but for `triqmc_pixel_surface`.
     pub fn with_functions(options: RealtimeOptions, lamps: &[Lamp], functions: &str) -> Self {
+        Self::with_host(options, lamps, &[FLOOR, functions].concat(), SIZE)
+    }
+
+    /// Another scene than the floor, with the same settings and lamps.
+    pub fn with_host(options: RealtimeOptions, lamps: &[Lamp], host: &str, size: [u32; 2]) -> Self {
         let (device, queue) = (GPU.device(), GPU.queue());
         let mut set = LightSet::new(LightOptions::default());
         let [a, b, c, d] = SQUARE.map(|corner| corner.as_vec2().extend(0.0).into());
@@ -127,12 +137,13 @@ impl Stage {
         let group =
             device.create_bind_group(&wgpu::BindGroupDescriptor { label: None, layout, entries });
 
-        let wgsl = set.wgsl() + &table.wgsl(0, 1) + include_str!("stage.wgsl") + functions;
-        let pass = RealtimePass::new(device, options, SIZE, &wgsl, &[layout]).unwrap();
+        let wgsl = set.wgsl() + &table.wgsl(0, 1) + host;
+        let pass = RealtimePass::new(device, options, size, &wgsl, &[layout]).unwrap();
         GPU.check().unwrap_or_else(|error| panic!("{error}"));
         let pixel_width = 4.0 / SIZE[0] as f32;
         let settings = Settings { pixel_width, blind_height: 1.0, ..Settings::zeroed() };
-        Self { pass, settings, lamps: lamps.into(), set, instances, table, uniforms, group }
+        let (lamps, layout) = (lamps.into(), layout.clone());
+        Self { pass, settings, lamps, wgsl, layout, group, set, instances, table, uniforms }
     }
 
     /// Runs these frames in one submission, and returns the last one's diffuse light.
@@ -195,18 +206,47 @@ fn buffer(size: u32, usage: wgpu::BufferUsages) -> wgpu::Buffer {
     })
 }
 
+/// The light in one of the pass's results, of either format.
 pub fn read(view: &wgpu::TextureView) -> Vec<DVec3> {
-    let (texture, row) = (view.texture(), view.texture().width().next_multiple_of(16));
-    let buffer = &buffer(16 * row * texture.height(), wgpu::BufferUsages::COPY_SRC);
-    let layout =
-        wgpu::TexelCopyBufferLayout { bytes_per_row: Some(16 * row), ..Default::default() };
+    let (texture, row) = (view.texture(), view.texture().width().next_multiple_of(32));
+    let texel_bytes = texture.format().block_copy_size(None).unwrap();
+    let buffer = &buffer(texel_bytes * row * texture.height(), wgpu::BufferUsages::COPY_SRC);
+    let bytes_per_row = Some(texel_bytes * row);
+    let layout = wgpu::TexelCopyBufferLayout { bytes_per_row, ..Default::default() };
     let mut encoder = GPU.device().create_command_encoder(&Default::default());
     let destination = wgpu::TexelCopyBufferInfo { buffer, layout };
     encoder.copy_texture_to_buffer(texture.as_image_copy(), destination, texture.size());
     GPU.queue().submit([encoder.finish()]);
-    let texels = GPU.read::<Vec4>(buffer).unwrap();
-    let rows = texels.chunks(row as usize).map(|row| &row[..texture.width() as usize]);
-    rows.flatten().map(|texel| texel.truncate().into()).collect()
+    let compact = |texel: [f16; 4]| {
+        let [red, green, blue, exponent] = texel.map(f64::from);
+        DVec3::new(red, green, blue) * exponent.exp2()
+    };
+    let light: Vec<DVec3> = match texel_bytes {
+        8 => GPU.read(buffer).unwrap().into_iter().map(compact).collect(),
+        _ => {
+            GPU.read::<Vec4>(buffer).unwrap().iter().map(|texel| texel.truncate().into()).collect()
+        }
+    };
+    light.chunks(row as usize).flat_map(|row| &row[..texture.width() as usize]).copied().collect()
+}
+
+/// Gives the pass a frame of the host's own light, which is grey.
+pub fn write(view: &wgpu::TextureView, light: impl Fn(u32) -> f32) {
+    let texture = view.texture();
+    let levels = (0..texture.width() * texture.height()).map(light);
+    let bytes: Vec<u8> = match texture.format() {
+        // The alpha of this format counts for nothing.
+        wgpu::TextureFormat::Rgba32Float => {
+            levels.flat_map(|x| bytemuck::cast::<_, [u8; 16]>([x; 4])).collect()
+        }
+        _ => {
+            let texel = |x: f32| [x / 8.0, x / 8.0, x / 8.0, 3.0].map(f16::from_f32);
+            levels.flat_map(|x| bytemuck::cast::<_, [u8; 8]>(texel(x))).collect()
+        }
+    };
+    let bytes_per_row = Some(bytes.len() as u32 / texture.height());
+    let layout = wgpu::TexelCopyBufferLayout { bytes_per_row, ..Default::default() };
+    GPU.queue().write_texture(texture.as_image_copy(), &bytes, layout, texture.size());
 }
 
 /// Over the pixels and their channels.

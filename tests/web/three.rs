@@ -107,7 +107,7 @@ fn the_floor_has_lamberts_light_after_each_kind_of_change() {
     let kinds = ["objects", "instances", "poses", "maps", "alpha", "pictures", "faults", "shadows"];
     let failures = kinds.map(|kind| wrong(&site.check(&format!("change('{kind}')")), 0.04));
     assert_eq!(failures.concat(), [] as [Value; 0]);
-    assert!(noise < 0.75, "motion loses the history: {noise} of a first frame's noise");
+    assert!(noise < 0.6, "motion loses the history: {noise} of a first frame's noise");
     let warnings = site.warnings();
     assert!(
         matches!(warnings[..], [node, lamp, caster] if node.contains("\"flag\"") && lamp.contains("finite") && caster.contains("no shadow")),
@@ -139,7 +139,7 @@ fn the_guides_app_runs_under_vites_dev_server() {
 
 #[test]
 #[ignore = "needs scripts/package-web"]
-fn the_demo_switches_its_filter_and_takes_a_dropped_file() {
+fn the_demo_shows_timings_switches_its_filter_and_takes_a_dropped_file() {
     let mut site = Site::open("demo", VITE_8, "build", [64, 36]);
     let statuses = site.browser.evaluate(include_str!("three/demo.js"));
     let starts =
@@ -147,5 +147,9 @@ fn the_demo_switches_its_filter_and_takes_a_dropped_file() {
     for (index, start) in starts.into_iter().enumerate() {
         assert!(statuses[index].as_str().unwrap().starts_with(start), "{statuses}");
     }
+    let timings = statuses[4].as_str().unwrap();
+    println!("{timings}");
+    assert!(timings.contains("| the whole pass") && !timings.contains("NaN"), "{timings}");
+    assert_ne!(timings.contains("| a-trous 3 |"), timings.contains("no timestamp queries"));
     assert_no_errors(&site.browser);
 }

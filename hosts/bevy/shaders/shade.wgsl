@@ -12,9 +12,10 @@ fn main(@builtin(global_invocation_id) id: vec3<u32>) {
         return;
     }
     let seen = seen_at(pixel);
+    let matte = textureLoad(diffuse, pixel, 0);
     // With no specular light, that texture is one black texel.
-    let highlight = textureLoad(specular, min(pixel, textureDimensions(specular) - 1u), 0).rgb;
-    let reflected = seen.diffuse_colour * textureLoad(diffuse, pixel, 0).rgb + seen.reflectance * highlight;
+    let highlight = textureLoad(specular, min(pixel, textureDimensions(specular) - 1u), 0);
+    let reflected = seen.diffuse_colour * matte.rgb * exp2(matte.a) + seen.reflectance * highlight.rgb * exp2(highlight.a);
     let sum = seen.emissive + select(vec3(0.0), reflected, seen.is_lit);
     textureStore(packed, in_target(pixel), vec4(vec3_to_rgb9e5_(sum)));
 }

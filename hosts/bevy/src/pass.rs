@@ -17,7 +17,7 @@ use bevy::render::{GpuResourceAppExt, Render, RenderSystems};
 use triqmc::realtime::{RealtimePlan, RealtimeStep};
 
 use crate::maps::Maps;
-use crate::pipelines::{PACKED_FORMAT, PASS_FORMAT, Pipeline, Pipelines, Shaders};
+use crate::pipelines::{PACKED_FORMAT, Pipeline, Pipelines, Shaders, pass_format};
 use crate::table::Table;
 
 #[derive(Resource, Default)]
@@ -182,8 +182,9 @@ impl Pass {
             usage: BufferUsages::UNIFORM | BufferUsages::COPY_DST,
             mapped_at_creation: false,
         });
-        let textures = plan.textures().iter().map(|&size| shared.texture(PASS_FORMAT, size));
-        let textures = Vec::from_iter(textures);
+        let textures = plan.textures().iter().zip(plan.formats());
+        let textures =
+            Vec::from_iter(textures.map(|(&size, &format)| shared.texture(pass_format(format), size)));
         let packed = shared.texture(PACKED_FORMAT, [target_size.width, target_size.height]);
 
         let step = |(step, pipeline): (&RealtimeStep, &Pipeline<_>)| {

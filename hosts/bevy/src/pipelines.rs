@@ -8,15 +8,22 @@ use bevy::render::RenderStartup;
 use bevy::render::render_resource::binding_types::*;
 use bevy::render::render_resource::*;
 use bevy::render::view::ViewUniform;
-use triqmc::realtime::{RealtimePlan, RealtimeStep};
+use triqmc::realtime::{RealtimeFormat, RealtimePlan, RealtimeStep};
 
 use crate::TriqmcPlugin;
 use crate::lamps::Lamps;
 
 pub const MAP_FORMAT: TextureFormat = TextureFormat::Rgba16Float;
-pub const PASS_FORMAT: TextureFormat = TextureFormat::Rgba32Float;
 /// That of the G-buffer's emissive channel.
 pub const PACKED_FORMAT: TextureFormat = TextureFormat::R32Uint;
+
+pub fn pass_format(format: RealtimeFormat) -> TextureFormat {
+    match format {
+        RealtimeFormat::Rgba32Float => TextureFormat::Rgba32Float,
+        RealtimeFormat::Rgba16Float => TextureFormat::Rgba16Float,
+        RealtimeFormat::Rgba16Uint => TextureFormat::Rgba16Uint,
+    }
+}
 
 /// The text of these files of `shaders`.
 macro_rules! wgsl {
@@ -35,7 +42,7 @@ pub struct Shaders {
 
 impl Shaders {
     pub fn new(world: &mut World, TriqmcPlugin { mut options, thickness }: TriqmcPlugin) -> Self {
-        options.emission_maps = true;
+        (options.emission_maps, options.compact) = (true, true);
         let plan = RealtimePlan::new(options, [1, 1]).expect("the history and the size are valid");
         let mut host =
             wgsl!("g_buffer", "lights").to_owned() + &world.resource::<Lamps>().set.wgsl();
@@ -130,9 +137,13 @@ fn queue_pipelines(
         Pipeline { id, layout }
     };
     let step = |(step, shader): (&RealtimeStep, _)| {
-        let (reads, writes) =
-            (vec![read; step.reads.len()], vec![write(PASS_FORMAT); step.writes.len()]);
-        let bindings = [vec![uniform_buffer_sized(false, None)], reads, writes].concat();
+        let formats = shaders.plan.formats();
+        let mut bindings = vec![uniform_buffer_sized(false, None)];
+        bindings.extend(step.reads.iter().map(|&index| match formats[index] {
+            RealtimeFormat::Rgba16Uint => texture_2d(TextureSampleType::Uint),
+            _ => read,
+        }));
+        bindings.extend(step.writes.iter().map(|&index| write(pass_format(formats[index]))));
         compute(step.name, shader, step.calls_host, &bindings)
     };
     let steps = shaders.plan.steps().iter().zip(&shaders.steps).map(step).collect();

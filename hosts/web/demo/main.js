@@ -11,6 +11,8 @@ import { createStreet } from "./street.js";
 const status = /** @type {HTMLElement} */ (document.querySelector("[role=status]"));
 const [filter, motion, picker] = document.querySelectorAll("input");
 
+const [timeButton, table] = /** @type {HTMLElement[]} */ ([...document.querySelectorAll("button, pre")]);
+
 async function start() {
   const renderer = new THREE.WebGPURenderer({ antialias: true });
   Object.assign(renderer, { toneMapping: THREE.ACESFilmicToneMapping, toneMappingExposure: 1.2 });
@@ -18,6 +20,11 @@ async function start() {
   const scene = new THREE.Scene().add(street.object);
   const lights = await EmissiveLights.create(renderer, scene, { resolutionScale: Math.min(1, 1 / devicePixelRatio) });
   filter.onchange = () => lights.setOptions({ filter: filter.checked });
+  timeButton.onclick = async () => {
+    table.hidden = !table.hidden;
+    table.textContent = "Timing…";
+    if (!table.hidden) table.textContent = await lights.timings(8);
+  };
 
   const camera = new THREE.PerspectiveCamera(42, 1, 0.1, 200);
   camera.position.set(1.2, 1.7, 6.6);

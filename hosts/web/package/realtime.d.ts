@@ -23,6 +23,13 @@ export interface RealtimeDescriptor {
   /** The most frames that are averaged, from 1 to 255. The default is 64. */
   history?: number;
   seed?: number;
+  /**
+   * Textures of 8 bytes a texel where that is enough, which nearly halves the memory traffic. The default is false.
+   * If true, `diffuse` and `specular` are `rgba16float`, and the light is `texel.rgb * exp2(texel.a)`.
+   */
+  compact?: boolean;
+  /** For debugging: the results show how long each history is, and why it was dropped. The default is false. */
+  showHistory?: boolean;
   /** As for `LightSet.create`. */
   wasm?: BufferSource | WebAssembly.Module;
 }
@@ -33,8 +40,11 @@ export class RealtimePass {
   /** A bad size or history gives a `RangeError`, and a fault in your WGSL or layouts a `GPUPipelineError`. */
   static create(device: GPUDevice, descriptor: RealtimeDescriptor): Promise<RealtimePass>;
 
-  /** Records one frame. The bind groups have the descriptor's `layouts`. */
-  record(encoder: GPUCommandEncoder, bindGroups: GPUBindGroup[]): void;
+  /**
+   * Records one frame. The bind groups have the descriptor's `layouts`. With `timestamps`, step `k` writes the times
+   * of its start and its end to queries `2 * k` and `2 * k + 1`.
+   */
+  record(encoder: GPUCommandEncoder, bindGroups: GPUBindGroup[], timestamps?: GPUQuerySet): void;
   /** Replaces the textures, and starts afresh, unless the size is the same. Submit what you have recorded first. */
   resize(width: number, height: number): void;
   /** Makes the next frame forget all earlier ones. Call it at a cut. */
@@ -42,8 +52,12 @@ export class RealtimePass {
   /** Frees the textures. */
   destroy(): void;
 
-  /** What a white Lambertian surface would reflect, in `rgba32float`. Multiply it by the diffuse colour. */
+  /** What a white Lambertian surface would reflect, in `rgba32float` unless `compact`. Multiply it by the diffuse colour. */
   readonly diffuse: GPUTexture;
   /** The same for the specular lobe, to multiply by the reflectance at normal incidence, or else one black texel. */
   readonly specular: GPUTexture;
+  /** The names of a frame's steps, in order. */
+  readonly steps: string[];
+  /** The bytes of all its textures. */
+  readonly memory: number;
 }

@@ -2,8 +2,6 @@
 
 import { instantiate } from "./instance.js";
 
-const FORMAT = "rgba32float";
-
 function checkSize(device, width, height) {
   // Some textures are rounded up to whole tiles of 8 pixels.
   const limit = device.limits.maxTextureDimension2D & ~7;
@@ -24,13 +22,15 @@ export class RealtimePass {
 
   static async create(device, { width, height, wgsl, layouts, wasm, history = 64, seed = 0, ...switches }) {
     const { shadows = true, emissionMaps = false, specular = true, learning = true, filter = true, sampling = true } = switches;
+    const { compact = false, showHistory = false } = switches;
     checkSize(device, width, height);
     if (typeof wgsl !== "string" || !Array.isArray(layouts)) throw new TypeError("a pass needs your wgsl and its layouts");
     if (history !== history >>> 0) throw new RangeError(`the history is ${history}, and must be a whole number of frames`);
     const pass = new RealtimePass();
     pass.#device = device;
     pass.#wasm = await instantiate(wasm);
-    const bits = [shadows, emissionMaps, specular, learning, filter, sampling].reduce((sum, on, bit) => sum | ((on ? 1 : 0) << bit), 0);
+    const inOrder = [shadows, emissionMaps, specular, learning, filter, sampling, compact, showHistory];
+    const bits = inOrder.reduce((sum, on, bit) => sum | ((on ? 1 : 0) << bit), 0);
     pass.#readPlan(pass.#wasm.plan_new(width, height, bits, history, seed));
     pass.#pipelines = await Promise.all(pass.#plan.steps.map((_, index) => pass.#compile(index, wgsl, layouts)));
     pass.#uniforms = device.createBuffer({ label: "triqmc", size: pass.#plan.uniformSize, usage: GPUBufferUsage.UNIFORM | GPUBufferUsage.COPY_DST });
@@ -38,7 +38,7 @@ export class RealtimePass {
     return pass;
   }
 
-  record(encoder, hostGroups) {
+  record(encoder, hostGroups, timestamps) {
     this.#wasm.plan_next_frame();
     // Not through the queue, where the last of several frames in one submission would win.
     const staging = this.#device.createBuffer({ size: this.#uniforms.size, usage: GPUBufferUsage.COPY_SRC, mappedAtCreation: true });
@@ -46,13 +46,17 @@ export class RealtimePass {
     staging.unmap();
     encoder.copyBufferToBuffer(staging, 0, this.#uniforms, 0, staging.size);
 
-    const pass = encoder.beginComputePass({ label: "triqmc" });
-    this.#plan.steps.forEach(({ callsHost, workgroups }, index) => {
+    // Timestamps are only written at the ends of a compute pass, so then each step has its own.
+    const whole = timestamps ? undefined : encoder.beginComputePass({ label: "triqmc" });
+    this.#plan.steps.forEach(({ name: label, callsHost, workgroups }, index) => {
+      const timestampWrites = { querySet: timestamps, beginningOfPassWriteIndex: 2 * index, endOfPassWriteIndex: 2 * index + 1 };
+      const pass = whole ?? encoder.beginComputePass({ label, timestampWrites });
       pass.setPipeline(this.#pipelines[index].pipeline);
       [...(callsHost ? hostGroups : []), this.#groups[index]].forEach((group, slot) => pass.setBindGroup(slot, group));
       pass.dispatchWorkgroups(...workgroups);
+      if (!whole) pass.end();
     });
-    pass.end();
+    whole?.end();
   }
 
   resize(width, height) {
@@ -78,12 +82,21 @@ export class RealtimePass {
     return this.#textures[this.#plan.lights[1]];
   }
 
+  get steps() {
+    return this.#plan.steps.map(({ name }) => name);
+  }
+
+  get memory() {
+    return this.#plan.memory;
+  }
+
   async #compile(index, hostWgsl, hostLayouts) {
     const { name: label, entryPoint, callsHost, reads, writes } = this.#plan.steps[index];
+    const { formats } = this.#plan;
     const types = [
       { buffer: {} },
-      ...reads.map(() => ({ texture: { sampleType: "unfilterable-float" } })),
-      ...writes.map(() => ({ storageTexture: { format: FORMAT } })),
+      ...reads.map((texture) => ({ texture: { sampleType: formats[texture].endsWith("uint") ? "uint" : "unfilterable-float" } })),
+      ...writes.map((texture) => ({ storageTexture: { format: formats[texture] } })),
     ];
     const entries = types.map((type, binding) => ({ binding, visibility: GPUShaderStage.COMPUTE, ...type }));
     const own = this.#device.createBindGroupLayout({ entries });
@@ -99,7 +112,8 @@ export class RealtimePass {
     const { TEXTURE_BINDING, STORAGE_BINDING, COPY_SRC, COPY_DST } = GPUTextureUsage;
     const usage = TEXTURE_BINDING | STORAGE_BINDING | COPY_SRC | COPY_DST;
     for (const texture of this.#textures) texture.destroy();
-    this.#textures = this.#plan.textures.map((size) => this.#device.createTexture({ label: "triqmc", size, format: FORMAT, usage }));
+    const { textures, formats } = this.#plan;
+    this.#textures = textures.map((size, index) => this.#device.createTexture({ label: "triqmc", size, format: formats[index], usage }));
     this.#groups = this.#plan.steps.map(({ reads, writes }, index) => {
       const views = [...reads, ...writes].map((texture) => this.#textures[texture].createView());
       const entries = [{ buffer: this.#uniforms }, ...views].map((resource, binding) => ({ binding, resource }));

@@ -29,8 +29,10 @@ fn triqmc_gather(
             let off_plane = min(abs(dot(other.xyz - position, normal)) / (0.2 * pixel_size), 1e4);
             if other.w > 0.0 {
                 let weight = tent.x * tent.y / (1.0 + off_plane * off_plane * off_plane * off_plane);
-                sum[0] += weight * textureLoad(diffuse, pixel, 0).rgb;
-                sum[1] += weight * textureLoad(specular, min(pixel, last_specular), 0).rgb;
+                let matte = textureLoad(diffuse, pixel, 0);
+                let highlight = textureLoad(specular, min(pixel, last_specular), 0);
+                sum[0] += weight * exp2(matte.a) * matte.rgb;
+                sum[1] += weight * exp2(highlight.a) * highlight.rgb;
                 total += weight;
             }
         }

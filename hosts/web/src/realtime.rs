@@ -31,8 +31,10 @@ fn describe(outcome: Result<(), RealtimeError>) -> bool {
         let steps = Vec::from_iter(plan.steps().iter().map(step)).join(",");
         let (textures, lights, bytes) =
             (plan.textures(), [plan.diffuse(), plan.specular()], plan.uniform_size());
+        let formats = Vec::from_iter(plan.formats().iter().map(|format| format.name()));
+        let memory = plan.memory();
         format!(
-            r#"{{"steps":[{steps}],"textures":{textures:?},"lights":{lights:?},"uniformSize":{bytes}}}"#
+            r#"{{"steps":[{steps}],"textures":{textures:?},"formats":{formats:?},"memory":{memory},"lights":{lights:?},"uniformSize":{bytes}}}"#
         )
     };
     set_output(outcome.as_ref().map_or_else(ToString::to_string, |()| with_plan(json)));
@@ -43,11 +45,18 @@ fn describe(outcome: Result<(), RealtimeError>) -> bool {
 #[unsafe(no_mangle)]
 extern "C" fn plan_new(width: u32, height: u32, switches: u32, history: u32, seed: u32) -> bool {
     let mut options = RealtimeOptions::default();
-    let RealtimeOptions { shadows, emission_maps, specular, learning, filter, sampling, .. } =
-        &mut options;
-    for (bit, switch) in
-        [shadows, emission_maps, specular, learning, filter, sampling].into_iter().enumerate()
-    {
+    let o = &mut options;
+    let in_order = [
+        &mut o.shadows,
+        &mut o.emission_maps,
+        &mut o.specular,
+        &mut o.learning,
+        &mut o.filter,
+        &mut o.sampling,
+        &mut o.compact,
+        &mut o.show_history,
+    ];
+    for (bit, switch) in in_order.into_iter().enumerate() {
         *switch = switches >> bit & 1 == 1;
     }
     (options.history, options.seed) = (history, seed);

@@ -1,5 +1,9 @@
 //! `triqmc frames`: the real-time pass on a scene.
 
+#[cfg(feature = "fit")]
+mod fit;
+mod timings;
+
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
@@ -7,9 +11,10 @@ use glam::DVec3;
 use indicatif::ProgressBar;
 use triqmc::gpu::Gpu;
 use triqmc::realtime::RealtimeOptions;
-use triqmc::render::{Frames, RenderOptions};
+use triqmc::render::{Frames, RenderError, RenderOptions};
 use triqmc::scene::Camera;
 
+use self::timings::Timings;
 use crate::flags::{exit_if_lost, parse_size};
 use crate::image_file::ImageFile;
 use crate::look::Look;
@@ -35,6 +40,15 @@ pub struct Args {
     /// Do not learn which lights are hidden, to see what that is worth
     #[arg(long)]
     no_learning: bool,
+    /// Show the length of each pixel's history, and why it was dropped, in place of the light
+    #[arg(long, conflicts_with = "raw")]
+    show_history: bool,
+    /// Print each step's time on the adapter, and the pass's memory
+    #[arg(long)]
+    timings: bool,
+    #[cfg(feature = "fit")]
+    #[command(flatten)]
+    fit: fit::Args,
     /// The same seed gives the same frames on the same adapter
     #[arg(long, default_value_t = 0)]
     seed: u64,
@@ -52,6 +66,7 @@ impl Args {
     fn options(&self) -> RealtimeOptions {
         let mut options = RealtimeOptions::default();
         (options.filter, options.learning) = (!self.raw, !self.no_learning);
+        options.show_history = self.show_history;
         options.seed = self.seed as u32 ^ ((self.seed >> 32) as u32).wrapping_mul(0x9e37_79b9);
         options
     }
@@ -76,6 +91,10 @@ fn numbered(path: &Path, number: u32) -> Option<PathBuf> {
 }
 
 pub fn run(args: Args) -> Result<()> {
+    #[cfg(feature = "fit")]
+    if args.fit.is_given() {
+        return fit::run(&args);
+    }
     let mut limits = RenderOptions::default();
     limits.size = args.size;
     limits.validate().map_err(wrong_call)?;
@@ -96,9 +115,15 @@ pub fn run(args: Args) -> Result<()> {
     eprintln!("This is direct light from emissive triangles. Left out: {}", left_out.join("; "));
 
     let (bar, mut drawing) = (ProgressBar::new(args.count.into()), Duration::ZERO);
+    let mut timings = Timings::default();
     for number in 1..=args.count {
-        let start = Instant::now();
-        frames.draw(&args.camera(camera, number))?;
+        let (start, camera) = (Instant::now(), args.camera(camera, number));
+        if args.timings {
+            let steps = frames.draw_timed(&camera).map_err(explain)?;
+            timings.add(steps, start.elapsed());
+        } else {
+            frames.draw(&camera).map_err(explain)?;
+        }
         drawing += start.elapsed();
         if let Some(path) = numbered(&args.output, number).filter(|_| number < args.count) {
             ImageFile::new(&path)?.write(&frames.image()?, args.look)?;
@@ -108,5 +133,16 @@ pub fn run(args: Args) -> Result<()> {
     bar.finish_and_clear();
     last_file.write(&frames.image()?, args.look)?;
     let (path, count, seconds) = (last_path.display(), args.count, drawing.as_secs_f64());
-    output::print_line(&format!("{path}: {width}x{height}, frame {count}, {seconds:.2} s"))
+    output::print_line(&format!("{path}: {width}x{height}, frame {count}, {seconds:.2} s"))?;
+    if args.timings {
+        output::print_line(&timings.report(&gpu.name(), frames.pass().plan()))?;
+    }
+    Ok(())
+}
+
+fn explain(error: RenderError) -> String {
+    match error {
+        RenderError::CutShort => format!("{error}: try `triqmc render --device cpu`"),
+        other => other.to_string(),
+    }
 }

@@ -1,4 +1,4 @@
-// Drops three files on the demo, switches its filter off, and returns each status that it has shown.
+// Drops three files on the demo, times it, switches its filter off, and returns each status that it has shown, and the timings.
 (async () => {
   const corners = btoa(String.fromCharCode(...new Uint8Array(Float32Array.of(0, 0, 0, 1, 0, 0, 0, 1, 0).buffer)));
   const gltf = JSON.stringify({
@@ -24,6 +24,8 @@
     dispatchEvent(new DragEvent("drop", { dataTransfer }));
     await noteNextStatus();
   }
+  await document.querySelector("button").onclick();
+  statuses.push(document.querySelector("pre").textContent);
   const filter = document.querySelector("[name=filter]");
   filter.checked = false;
   await filter.onchange();

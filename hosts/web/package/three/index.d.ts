@@ -13,6 +13,8 @@ export interface EmissiveLightsOptions {
   history?: number;
   /** The size of the lighting beside that of the canvas, above 0 and up to 1. The default is 1. */
   resolutionScale?: number;
+  /** For debugging: lights each surface by the length of its history, and by why that was dropped. The default is false. */
+  showHistory?: boolean;
   seed?: number;
 }
 
@@ -31,6 +33,8 @@ export class EmissiveLights {
   prepare(object: Object3D): Promise<void>;
   /** Changes the options that are given. Until it resolves, or if it rejects, frames keep the old ones. */
   setOptions(options: EmissiveLightsOptions): Promise<void>;
+  /** Times the pass on the GPU in the next so many updates, 16 by default, and gives a table in Markdown to paste into a report. */
+  timings(frames?: number): Promise<string>;
   /** Makes the next frame forget all earlier ones. Call it at a cut. */
   reset(): void;
   /** Takes the light out of the scene, and frees its memory. */

@@ -15,6 +15,7 @@ import { Parts } from "./parts.js";
 import { Pool, RECORD_BYTES, storageLimit } from "./pool.js";
 import { ScreenLight } from "./screen-light.js";
 import SHADERS from "./shaders.js";
+import { Timings } from "./timings.js";
 import { View } from "./view.js";
 
 /** The size of `Frame` in `host.wgsl`. */
@@ -63,6 +64,8 @@ export class EmissiveLights {
   #state;
   /** @type {RealtimePass | undefined} */
   #pass;
+  /** @type {Timings | undefined} */
+  #timings;
   #options = { shadows: true, resolutionScale: 1 };
   /** Calls of `setOptions` take effect in order. */
   #lastChange = Promise.resolve();
@@ -114,9 +117,14 @@ export class EmissiveLights {
     device.queue.writeBuffer(frame, floats.byteLength, Uint32Array.of(lamps.table.start, maps.headers.start));
 
     const resources = [{ buffer: frame }, { buffer: pool.buffer }, ...gBuffer.textures.map((texture) => texture.createView()), { buffer: casters.buffer }];
-    const encoder = device.createCommandEncoder();
-    this.#pass.record(encoder, [device.createBindGroup({ layout, entries: resources.map((resource, binding) => ({ binding, resource })) })]);
-    device.queue.submit([encoder.finish()]);
+    const groups = [device.createBindGroup({ layout, entries: resources.map((resource, binding) => ({ binding, resource })) })];
+    if (this.#timings && !this.#timings.isDone) {
+      this.#timings.run(this.#pass, groups);
+    } else {
+      const encoder = device.createCommandEncoder();
+      this.#pass.record(encoder, groups);
+      device.queue.submit([encoder.finish()]);
+    }
 
     light.show(this.#pass);
     light.clip.value.copy(view.clip);
@@ -149,6 +157,13 @@ export class EmissiveLights {
     return change;
   }
 
+  async timings(frames = 16) {
+    if (!this.#state) throw new Error("these EmissiveLights have been disposed");
+    if (!Number.isInteger(frames) || frames < 1) throw new RangeError(`timings needs a whole number of frames above 0, and not ${frames}`);
+    if (!this.#timings || this.#timings.isDone) this.#timings = new Timings(this.#state.device, frames);
+    return this.#timings.report;
+  }
+
   reset() {
     this.#pass?.reset();
   }
@@ -157,6 +172,7 @@ export class EmissiveLights {
     if (!this.#state) return;
     const { light, gBuffer, maps, casters, pool, frame } = this.#state;
     light.removeFromParent().dispose();
+    if (!this.#timings?.isDone) this.#timings?.cancel(new Error("these EmissiveLights have been disposed"));
     gBuffer.dispose();
     for (const resource of [this.#pass, maps, casters, pool.buffer, frame]) resource?.destroy();
     this.#state = this.#pass = undefined;
@@ -172,7 +188,7 @@ export class EmissiveLights {
     }
     const { device, layout, light } = this.#state;
     const wgsl = this.#state.wgsl + (options.shadows ? this.#state.shadowWgsl : "");
-    const pass = await RealtimePass.create(device, { ...options, width: 1, height: 1, wgsl, layouts: [layout], emissionMaps: true, sampling: true });
+    const pass = await RealtimePass.create(device, { ...options, width: 1, height: 1, wgsl, layouts: [layout], emissionMaps: true, sampling: true, compact: true });
     if (!this.#state) return pass.destroy();
     light.show(pass);
     this.#pass?.destroy();

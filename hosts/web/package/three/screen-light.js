@@ -2,7 +2,7 @@
 
 /** @import { Texture } from "three/webgpu" */
 import * as TSL from "three/tsl";
-import { AnalyticLightNode, ExternalTexture, FloatType, Light, Matrix4, NearestFilter, Vector4 } from "three/webgpu";
+import { AnalyticLightNode, ExternalTexture, HalfFloatType, Light, Matrix4, NearestFilter, Vector4 } from "three/webgpu";
 import { isGlossy, isInGBuffer, takesLight } from "./materials.js";
 import SHADERS from "./shaders.js";
 
@@ -36,7 +36,7 @@ class ScreenLightNode extends AnalyticLightNode {
 
 /** @param {GPUTexture} source */
 function wrap(source) {
-  const look = { image: { width: source.width, height: source.height }, type: FloatType, minFilter: NearestFilter, magFilter: NearestFilter };
+  const look = { image: { width: source.width, height: source.height }, type: HalfFloatType, minFilter: NearestFilter, magFilter: NearestFilter };
   return Object.assign(new ExternalTexture(source), look, { generateMipmaps: false });
 }
 

@@ -1,0 +1,49 @@
+// Reprojection: fetches each pixel's histories from where its light was in the last frame.
+
+// In pixels: how far the mirror image of what the rays hit has moved against the surface.
+fn triqmc_detail_parallax(signal: i32, surface: TriqmcSurface, taps: TriqmcDetailTaps) -> vec2<f32> {
+    let hit_distance = triqmc_detail_load_hit_distance(triqmc_detail_block_texel(signal, taps.nearest >> vec2(2u))).x;
+    // The mirror equation, for a convex surface.
+    let depth = hit_distance / (1.0 + 2.0 * taps.curvature * hit_distance);
+    let point = surface.detail_last_clip * vec4(surface.detail_position, 1.0);
+    let image = point - surface.detail_last_clip * vec4(depth * surface.detail_gloss.view, 0.0);
+    let parallax = (image.xy / image.w - point.xy / point.w) * vec2(0.5, -0.5) * vec2<f32>(triqmc_detail_frame.size);
+    let is_known = (min(point.w, image.w) > 0.0) & triqmc_detail_is_moderate(vec3(parallax, 0.0));
+    return select(vec2(0.0), clamp(parallax, vec2(-1e4), vec2(1e4)), is_known);
+}
+
+fn triqmc_detail_reproject_specular(signal: i32, surface: TriqmcSurface, own: TriqmcDetailTaps) -> TriqmcDetailHistory {
+    let parallax = triqmc_detail_parallax(signal, surface, own);
+    let shift = triqmc_detail_mirror_share(surface) * parallax;
+    var taps = triqmc_detail_find_taps(surface, surface.detail_last_pixel + shift);
+    // Where the mirror image was behind something else, the surface's own history is better than none.
+    if taps.inner.x == 0.0 {
+        taps = own;
+    }
+    let roughness = max(surface.detail_gloss.roughness, TRIQMC_DETAIL_LEAST_ROUGHNESS);
+    var history = triqmc_detail_resample(signal, taps, TRIQMC_DETAIL_SPECULAR_TURN_ERROR / (roughness * roughness));
+    // Shadows and other lights move otherwise.
+    let width = max(roughness / 0.2, 1.0);
+    history.frames /= 1.0 + length(parallax) / (TRIQMC_DETAIL_LONGEST_TRAIL * width * width);
+    return history;
+}
+
+fn triqmc_detail_reproject(signal: i32, pixel: vec2<i32>, surface: TriqmcSurface, taps: TriqmcDetailTaps) {
+    var history: TriqmcDetailHistory;
+    if triqmc_detail_is_specular(signal) {
+        history = triqmc_detail_reproject_specular(signal, surface, taps);
+    } else {
+        history = triqmc_detail_resample(signal, taps, TRIQMC_DETAIL_TURN_ERROR);
+        // With a new shift in each frame, the errors of successive samples no longer cancel.
+        history.deviation *= 1.0 + select(0.0, TRIQMC_DETAIL_RESHIFT_NOISE / (history.frames + 1.0), triqmc_detail_is_moving(surface, pixel));
+    }
+    triqmc_detail_store_reprojected(signal, pixel, triqmc_detail_pack_history(history, pixel));
+}
+
+fn triqmc_detail_run(pixel: vec2<i32>) {
+    if triqmc_detail_is_on_screen(pixel) {
+        let surface = triqmc_detail_checked_surface(pixel);
+        let taps = triqmc_detail_find_taps(surface, surface.detail_last_pixel);
+        @each(signal) triqmc_detail_reproject(signal, pixel, surface, taps);
+    }
+}
