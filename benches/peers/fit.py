@@ -112,7 +112,9 @@ def main() -> None:
     if args.ablate:
         return ablate(score, scores, args.constants or list(constants))
     print(scores := fit(score, scores, args.constants or list(constants), 60 * args.minutes))
-    FILE.write_text(FITTED.sub(lambda line: line[0].replace(f"= {line[2]};", f"= {scores.constants[line[1]]};"), FILE.read_text()))
+    FILE.write_text(
+        FITTED.sub(lambda line: line[0].replace(f"= {line[2]};", f"= {scores.constants[line[1]]};"), FILE.read_text())
+    )
 
 
 if __name__ == "__main__":

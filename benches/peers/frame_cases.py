@@ -95,7 +95,7 @@ class Plain(Case):
                 scored &= abs(((other_position - position) * normal).sum(2)) < 2e-3
             return scored
 
-        return cached(f"{self.name}-scored", make)
+        return np.asarray(cached(f"{self.name}-scored", make), np.bool_)
 
     @cached_property
     def mitsuba(self) -> tuple[Any, Any]:
@@ -123,7 +123,9 @@ class Plain(Case):
     def baseline(self) -> tuple[str, float, float]:
         if any(part.roughness or part.emission_map for part in objfile.read(self.path)):
             render = renderers.triqmc(self.path, self.camera, self.binary, [])
-            errors = cached(f"{self.name}-baseline", lambda: np.array([self.score(render(n, 1))[0] for n in (COUNT, 1)]))
+            errors = cached(
+                f"{self.name}-baseline", lambda: np.array([self.score(render(n, 1))[0] for n in (COUNT, 1)])
+            )
             return "render", errors[0], errors[1]
         errors = cached(f"{self.name}-baseline", self.filtered_restir)
         return "ReSTIR", errors[0], errors[1]
@@ -139,7 +141,7 @@ class Plain(Case):
             alike[axis, step] = (is_inside & is_level & is_parallel | (step == 0))[..., None]
 
         def blurred(image: Image, width: float) -> Image:
-            light = image / albedo
+            light: Any = image / albedo
             for axis in (0, 1):
                 weights = [alike[axis, step] * np.exp(-((step / width) ** 2) / 2) for step in steps]
                 light = sum(np.roll(light, s, axis) * w for s, w in zip(steps, weights, strict=True)) / sum(weights)
@@ -179,7 +181,10 @@ class Model(Case):
 
         right, own_error = shown(truth), np.mean((shown(halves[0]) - shown(halves[1])) ** 2) / 4
         level = truth[is_usual].mean()
-        return lambda image: (np.mean((shown(image) - right) ** 2) - own_error, image[is_usual].mean() / level - 1)
+        return lambda image: (
+            float(np.mean((shown(image) - right) ** 2) - own_error),
+            image[is_usual].mean() / level - 1,
+        )
 
     def score(self, image: Image) -> tuple[float, float]:
         return self.scorer(image)
@@ -191,7 +196,8 @@ class Model(Case):
 def load(binary: str, names: list[str]) -> list[Case]:
     """Those with these names, or all. It leaves out any whose file is missing, and says so."""
     make_scenes.write_all()
-    entries, cases = json.loads((HERE / "frame_cases.json").read_text()), []
+    entries = json.loads((HERE / "frame_cases.json").read_text())
+    cases: list[Case] = []
     if unknown := set(names) - set(entries):
         raise SystemExit(f"no scene is called {', '.join(sorted(unknown))}")
     for name in names or entries:

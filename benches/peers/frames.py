@@ -19,7 +19,12 @@ def errors(cases: list[Case]) -> None:
         baseline, settled, single = case.baseline()
         ratios, use = [still / settled, moving / settled, first / single], "fitted" if case.is_fitted else "only scored"
         groups[use, baseline].append(ratios)
-        print(f"{case.name:12}{use:12}{baseline:>10}{settled:10.2e}", *(f"{r:7.2f}" for r in ratios), f"{bias:+7.1%}", flush=True)
+        print(
+            f"{case.name:12}{use:12}{baseline:>10}{settled:10.2e}",
+            *(f"{r:7.2f}" for r in ratios),
+            f"{bias:+7.1%}",
+            flush=True,
+        )
     for (use, baseline), rows in groups.items():
         means = np.exp(np.log(rows).mean(0))
         print(f"{f'mean of {len(rows)}':12}{use:12}{baseline:>10}{'':10}", *(f"{mean:7.2f}" for mean in means))
@@ -42,7 +47,10 @@ def times(cases: list[Case], other: str) -> None:
     for case in cases:
         for camera, travel in (("still", 0), ("moving", 2 * TRAVEL)):
             ours, theirs = (frame_seconds(case, binary, travel) for binary in (case.binary, other))
-            print(f"{case.name:12}{camera:8}{1e3 * ours:7.1f} ms, against {1e3 * theirs:.1f}: {ours / theirs:.2f}", flush=True)
+            print(
+                f"{case.name:12}{camera:8}{1e3 * ours:7.1f} ms, against {1e3 * theirs:.1f}: {ours / theirs:.2f}",
+                flush=True,
+            )
 
 
 def main() -> None:

@@ -18,13 +18,18 @@ Constants = dict[str, float]
 FITTED = re.compile(r"^const TRIQMC_DETAIL_(\w+) = ([\d.e-]+); // Fitted.*$", re.MULTILINE)
 DEVICE = wgpu.gpu.request_adapter_sync().request_device_sync()
 # The textures of `replay.wgsl`: each one's format, its type in NumPy, and its words in `frames_record.wgsl`.
-G_BUFFER = [("rgba32float", "f4", 0, 4), ("rgba16float", "f2", 4, 8), ("rgba16float", "f2", 8, 12), ("rg32float", "f4", 12, 14)]
+G_BUFFER = [
+    ("rgba32float", "f4", 0, 4),
+    ("rgba16float", "f2", 4, 8),
+    ("rgba16float", "f2", 8, 12),
+    ("rg32float", "f4", 12, 14),
+]
 
 
 def record(case: Case, travel: float) -> NDArray[Any]:
     """An element for each frame."""
     rows = case.size[::-1]
-    fields = [(f"g{k}", kind, (*rows, end - start)) for k, (_, kind, start, end) in enumerate(G_BUFFER)]
+    fields: list[Any] = [(f"g{k}", kind, (*rows, end - start)) for k, (_, kind, start, end) in enumerate(G_BUFFER)]
     fields += [("samples", "u4", (2, *rows, 2)), ("last_clip", "f4", (16,))]
 
     def make() -> NDArray[Any]:

@@ -37,7 +37,11 @@ def restir(
     centre = mi.Point2f(pixel % SIZE, pixel // SIZE) + 0.5
     hit = scene.ray_intersect(scene.sensors()[0].sample_ray(0, 0, centre / SIZE, mi.Point2f(0))[0])
     facing = dr.select(hit.is_valid(), dr.mulsign(hit.n, hit.wi.z), 0)
-    here = (dr.select(hit.is_valid(), hit.p + 1e-4 * facing, 0), facing, mi.Vector3f(hit.bsdf().eval_diffuse_reflectance(hit)))
+    here = (
+        dr.select(hit.is_valid(), hit.p + 1e-4 * facing, 0),
+        facing,
+        mi.Vector3f(hit.bsdf().eval_diffuse_reflectance(hit)),
+    )
     dr.eval(here)
 
     def at(arrays: Lanes, index: Lanes) -> Lanes:

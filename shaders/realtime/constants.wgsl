@@ -28,26 +28,21 @@ const TRIQMC_DETAIL_ROUGH = 0.24;
 const TRIQMC_DETAIL_HISTORY_SLACK = 4.0; // Fitted.
 // The turn at which an old pixel no longer counts.
 const TRIQMC_DETAIL_HISTORY_TURN = 0.49; // Fitted.
-// The squared relative change in the light that is expected of a turn of 1: for diffuse light, and for
-// specular light at a roughness of 1.
-const TRIQMC_DETAIL_TURN_ERROR = 1.0; // Fitted; off at 0.
-const TRIQMC_DETAIL_SPECULAR_TURN_ERROR = 50.0; // Fitted; off at 0.
+// The squared relative change in specular light that is expected of a turn by GGX's alpha.
+const TRIQMC_DETAIL_TURN_ERROR = 5.0; // Fitted; off at 0.
 // At a surface's edge, a history keeps this power of the share of its taps that match.
-const TRIQMC_DETAIL_EDGE_POWER = 0.3; // Fitted; off at 1e-6.
+const TRIQMC_DETAIL_EDGE_POWER = 0.3; // Fitted; off at 0.
 // How much too steep the ramps of the resampling are, times the root of the frames.
 const TRIQMC_DETAIL_STEEPNESS = 2.4; // Fitted; off at 0.
 // How much the deviation of diffuse light on a moving surface is raised, over the span of its history.
 const TRIQMC_DETAIL_RESHIFT_NOISE = 0.4; // Fitted; off at 0.
-// In pixels of parallax: how far back a specular history reaches, at a roughness of 0.2 or less.
-const TRIQMC_DETAIL_LONGEST_TRAIL = 2.5; // Fitted; off at 1e6.
 
 // Anti-lag and temporal accumulation.
 
 // The weight of the newest frame in the temporal gradient.
 const TRIQMC_DETAIL_GRADIENT_RATE = 0.25;
-// The squared gradient that counts as noise, for windows of 1, 3 and 5 blocks a side, over the variance
+// The squared gradient that counts as noise, for windows of 3 and 5 blocks a side, over the variance
 // that independent samples would have. The lattice has less, and the less the larger the window is.
-const TRIQMC_DETAIL_BLOCK_THRESHOLD = 8.0; // Fitted; off at 1e9.
 const TRIQMC_DETAIL_NEAR_THRESHOLD = 4.0; // Fitted; off at 1e9.
 const TRIQMC_DETAIL_WIDE_THRESHOLD = 1.8; // Fitted; off at 1e9.
 // The lag for each unit beyond a threshold.
@@ -59,9 +54,9 @@ const TRIQMC_DETAIL_VIEW_GAIN = 0.7; // Fitted; off at 0.
 
 // The sine of the angle by which a tap may leave the centre's plane.
 const TRIQMC_DETAIL_TAP_SLOPE = 0.15; // Fitted.
-// The turn that closes a tap: for diffuse light, times the root of the frames; and for specular light.
+// The turn that closes a tap: for diffuse light, times the root of the frames; and for specular light, in alphas.
 const TRIQMC_DETAIL_TAP_TURN = 0.9; // Fitted; off at 99.
-const TRIQMC_DETAIL_SPECULAR_TAP_TURN = 0.1; // Fitted; off at 99.
+const TRIQMC_DETAIL_SPECULAR_TAP_TURN = 0.8; // Fitted; off at 99.
 // The weights of a tap along a row or a column, and along a diagonal.
 const TRIQMC_DETAIL_SIDE_WEIGHT = 0.15;
 const TRIQMC_DETAIL_CORNER_WEIGHT = 0.054;

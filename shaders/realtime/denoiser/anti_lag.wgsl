@@ -27,8 +27,7 @@ fn find_lag(signal: i32, block: vec2<i32>) {
             wide += weighed(gradient, trust * f32((3 - abs(x)) * (3 - abs(y))) / 9.0);
         }
     }
-    let local = max(excess(own, TRIQMC_DETAIL_BLOCK_THRESHOLD), excess(near, TRIQMC_DETAIL_NEAR_THRESHOLD));
-    let lag = TRIQMC_DETAIL_LAG_GAIN * max(max(local, excess(wide, TRIQMC_DETAIL_WIDE_THRESHOLD)), 0.0);
+    let lag = TRIQMC_DETAIL_LAG_GAIN * max(max(excess(near, TRIQMC_DETAIL_NEAR_THRESHOLD), excess(wide, TRIQMC_DETAIL_WIDE_THRESHOLD)), 0.0);
     triqmc_detail_store_lag(texel, vec4(lag));
     // The gradient goes with the share of the histories that is dropped.
     triqmc_detail_store_last_gradient(texel, weighed(own, 1.0 / (1.0 + lag)));

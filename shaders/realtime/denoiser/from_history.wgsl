@@ -6,6 +6,8 @@ struct Surroundings {
     turns: array<f32, 8>,
     // A bit for each that is on the same surface, with a material that is alike for diffuse light; and for specular light.
     joined: vec2<u32>,
+    // Of the pixel itself: about the width of its specular lobe.
+    alpha: f32,
 }
 
 fn guide_at(pixel: vec2<i32>, index: u32) -> TriqmcDetailGuide {
@@ -41,6 +43,7 @@ fn find_surroundings(pixel: vec2<i32>) -> Surroundings {
         array(turn(own, g[0]), turn(own, g[1]), turn(own, g[2]), turn(own, g[3]), turn(own, g[4]), turn(own, g[5]), turn(own, g[6]), turn(own, g[7])),
         joined_bits(own, g[0], face, 0u) | joined_bits(own, g[1], face, 1u) | joined_bits(own, g[2], face, 2u) | joined_bits(own, g[3], face, 3u)
             | joined_bits(own, g[4], face, 4u) | joined_bits(own, g[5], face, 5u) | joined_bits(own, g[6], face, 6u) | joined_bits(own, g[7], face, 7u),
+        own.roughness * own.roughness,
     );
 }
 
@@ -62,7 +65,9 @@ fn load_centre(signal: i32, pixel: vec2<i32>, around: Surroundings) -> Centre {
     let frames = max(triqmc_detail_history(triqmc_detail_load_history(signal, pixel)).frames, 1.0);
     // While diffuse light is noisy, a neighbour with another normal is a better guess than none.
     let diffuse = around.joined.x & bits_below(around.turns, TRIQMC_DETAIL_TAP_TURN * TRIQMC_DETAIL_TAP_TURN / frames);
-    let specular = around.joined.y & bits_below(around.turns, TRIQMC_DETAIL_SPECULAR_TAP_TURN * TRIQMC_DETAIL_SPECULAR_TAP_TURN);
+    // Two guides of one plane may differ by their rounding.
+    let specular_turn = TRIQMC_DETAIL_SPECULAR_TAP_TURN * around.alpha + 0.02;
+    let specular = around.joined.y & bits_below(around.turns, specular_turn * specular_turn);
     let texel = Texel(load_texel(signal, pixel).light, select(diffuse, specular, triqmc_detail_is_specular(signal)));
     return Centre(pixel, texel, pow(frames, -TRIQMC_DETAIL_NOISE_POWER), TRIQMC_DETAIL_ESTIMATE_WEIGHT * exp2(1.0 - frames));
 }

@@ -13,18 +13,25 @@ fn triqmc_detail_parallax(signal: i32, surface: TriqmcSurface, taps: TriqmcDetai
 }
 
 fn triqmc_detail_reproject_specular(signal: i32, surface: TriqmcSurface, own: TriqmcDetailTaps) -> TriqmcDetailHistory {
-    let parallax = triqmc_detail_parallax(signal, surface, own);
-    let shift = triqmc_detail_mirror_share(surface) * parallax;
-    var taps = triqmc_detail_find_taps(surface, surface.detail_last_pixel + shift);
-    // Where the mirror image was behind something else, the surface's own history is better than none.
-    if taps.inner.x == 0.0 {
-        taps = own;
+    let shift = triqmc_detail_mirror_share(surface) * triqmc_detail_parallax(signal, surface, own);
+    var taps = own;
+    if triqmc_detail_squared(vec3(shift, 0.0)) > TRIQMC_DETAIL_STILL_PIXELS * TRIQMC_DETAIL_STILL_PIXELS {
+        let mirrored = triqmc_detail_find_taps(surface, surface.detail_last_pixel + shift);
+        // Where the mirror image was behind something else, the surface's own history is better than none.
+        if mirrored.inner.x > 0.0 {
+            taps = mirrored;
+        }
     }
+    var history = triqmc_detail_resample(signal, taps);
+
+    // The history is the light of the old normal, which differs on a normal map and on detail under a pixel wide.
     let roughness = max(surface.detail_gloss.roughness, TRIQMC_DETAIL_LEAST_ROUGHNESS);
-    var history = triqmc_detail_resample(signal, taps, TRIQMC_DETAIL_SPECULAR_TURN_ERROR / (roughness * roughness));
-    // Shadows and other lights move otherwise.
-    let width = max(roughness / 0.2, 1.0);
-    history.frames /= 1.0 + length(parallax) / (TRIQMC_DETAIL_LONGEST_TRAIL * width * width);
+    let alpha = roughness * roughness;
+    let level = dot(history.mean, history.mean);
+    // A young history has yet to learn its variance, which is then taken to be the square of its mean.
+    let variance = history.deviation * history.deviation + level * exp2(1.0 - history.frames) + 1e-36;
+    let lag = TRIQMC_DETAIL_TURN_ERROR * taps.turn / (alpha * alpha) * (level / variance);
+    history.frames = triqmc_detail_shortened(history.frames, lag);
     return history;
 }
 
@@ -33,7 +40,7 @@ fn triqmc_detail_reproject(signal: i32, pixel: vec2<i32>, surface: TriqmcSurface
     if triqmc_detail_is_specular(signal) {
         history = triqmc_detail_reproject_specular(signal, surface, taps);
     } else {
-        history = triqmc_detail_resample(signal, taps, TRIQMC_DETAIL_TURN_ERROR);
+        history = triqmc_detail_resample(signal, taps);
         // With a new shift in each frame, the errors of successive samples no longer cancel.
         history.deviation *= 1.0 + select(0.0, TRIQMC_DETAIL_RESHIFT_NOISE / (history.frames + 1.0), triqmc_detail_is_moving(surface, pixel));
     }

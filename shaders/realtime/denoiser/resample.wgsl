@@ -22,8 +22,8 @@ fn triqmc_detail_ramps(means: mat4x3<f32>, matches: vec4<f32>, steepness: f32) -
     return slopes * (0.5 * matches[1] * matches[2]);
 }
 
-// With no match among the taps, the result has zero frames. `constants.wgsl` explains `turn_error`.
-fn triqmc_detail_resample(signal: i32, taps: TriqmcDetailTaps, turn_error: f32) -> TriqmcDetailHistory {
+// With no match among the taps, the result has zero frames.
+fn triqmc_detail_resample(signal: i32, taps: TriqmcDetailTaps) -> TriqmcDetailHistory {
     let a = triqmc_detail_old_history(signal, taps.nearest);
     let b = triqmc_detail_old_history(signal, taps.nearest + taps.across);
     let c = triqmc_detail_old_history(signal, taps.nearest + taps.down);
@@ -51,11 +51,6 @@ fn triqmc_detail_resample(signal: i32, taps: TriqmcDetailTaps, turn_error: f32) 
     let ramps = between.x * triqmc_detail_ramps(row, vec4(taps.outer.x, taps.inner.xy, taps.outer.y), steepness)
         + between.y * triqmc_detail_ramps(column, vec4(taps.outer.z, taps.inner.xz, taps.outer.w), steepness);
     let mean = max(mat4x3(a.mean, b.mean, c.mean, d.mean) * weights + ramps, vec3(0.0));
-
-    // The history is the light of the old normal, which differs on a normal map and on detail under a pixel wide.
-    // A young history has yet to learn its variance, which is then taken to be the square of its mean.
-    let level = dot(mean, mean);
-    let lag = turn_error * taps.turn * (level / (deviation * deviation + level * exp2(1.0 - frames) + 1e-36));
-    return TriqmcDetailHistory(mean, deviation, triqmc_detail_shortened(frames, lag));
+    return TriqmcDetailHistory(mean, deviation, frames);
 }
 
