@@ -22,6 +22,8 @@ KINDS = {
     "moving": (1.5, 3.0, (TRAVEL, 32, True)),
     "changing": (0.5, np.inf, (TRAVEL, 16, False)),
 }
+# The clips are too short to show what goes wrong beyond these. `constants.wgsl` has the reasons.
+LARGEST = {"STEEPNESS": 1.9, "NORMALISATION": 1.0}
 # An error of the mean of this size counts as much as a factor of e in the squared error.
 BIAS = 0.06
 
@@ -77,7 +79,8 @@ def fit(score: Scorer, best: Scores, names: list[str], seconds: float) -> Scores
             if abs(steps[name]) <= 0.06 or time.monotonic() > end:
                 continue
             for step in (steps[name], -steps[name]):
-                tried = score(best.constants | {name: float(f"{best.constants[name] * np.exp(step):.2g}")})
+                value = min(best.constants[name] * np.exp(step), LARGEST.get(name, np.inf))
+                tried = score(best.constants | {name: float(f"{value:.2g}")})
                 if tried.loss < best.loss - 2e-4:
                     best, steps[name] = tried, 1.3 * step
                     break

@@ -32,8 +32,8 @@ const TRIQMC_DETAIL_HISTORY_TURN = 0.49; // Fitted.
 const TRIQMC_DETAIL_TURN_ERROR = 5.0; // Fitted; off at 0.
 // At a surface's edge, a history keeps this power of the share of its taps that match.
 const TRIQMC_DETAIL_EDGE_POWER = 0.3; // Fitted; off at 0.
-// How much too steep the ramps of the resampling are, times the root of the frames.
-const TRIQMC_DETAIL_STEEPNESS = 2.4; // Fitted; off at 0.
+// How much too steep the ramps of the resampling are. From 2.17, ripples would grow in a full history.
+const TRIQMC_DETAIL_STEEPNESS = 1.9; // Fitted; off at 0.
 // How much the deviation of diffuse light on a moving surface is raised, over the span of its history.
 const TRIQMC_DETAIL_RESHIFT_NOISE = 0.4; // Fitted; off at 0.
 

@@ -85,6 +85,20 @@ fn a_moving_camera_keeps_a_shadow_sharp_and_all_the_light() {
     assert!(error < 0.1 && bias.abs() < 0.005, "{error}, {bias}");
 }
 
+#[test]
+fn resampling_by_half_a_pixel_for_long_makes_no_ripples() {
+    let mut stage = Stage::new(options(|_| ()), &TWO_LAMPS);
+    let mut errors = Vec::new();
+    for frame in 0..400 {
+        stage.settings.pan = Vec2::splat((frame % 2) as f32 * 0.5 * stage.settings.pixel_width);
+        let image = stage.run(1);
+        if frame == 39 || frame == 399 {
+            errors.push(error(&image, &stage.truth()));
+        }
+    }
+    assert!(errors[1] < 1.5 * errors[0], "{errors:?}");
+}
+
 /// The errors of the specular light after the viewer has leant over, without the last camera and with it.
 fn errors_of_highlights(roughness: f32, blind_edge: f32) -> [f64; 2] {
     let mut stage = Stage::new(options(|o| o.specular = true), &TWO_LAMPS);

@@ -37,8 +37,9 @@ fn triqmc_detail_resample(signal: i32, taps: TriqmcDetailTaps) -> TriqmcDetailHi
     let frames = dot(vec4(a.frames, b.frames, c.frames, d.frames), weights) * pow(covered + 1e-30, TRIQMC_DETAIL_EDGE_POWER);
 
     // Ramps that are too steep by a share s undo more of the blur, and make ripples grow by up to s^2 / 3
-    // in a frame. New samples damp those by 1 / frames.
-    let steepness = 1.0 + TRIQMC_DETAIL_STEEPNESS * inverseSqrt(frames + 8.0);
+    // in a frame. New samples damp those by 1 / frames, which must win by the time that a history is full.
+    let longest = triqmc_detail_frame.longest_history;
+    let steepness = 1.0 + min(TRIQMC_DETAIL_STEEPNESS * sqrt(longest) / (frames + 0.25 * longest), 1.0);
     let row = mat4x3(
         triqmc_detail_old_history(signal, taps.nearest - taps.across).mean, a.mean, b.mean,
         triqmc_detail_old_history(signal, taps.nearest + 2 * taps.across).mean,
