@@ -1,4 +1,4 @@
-"""Fits the constants of the denoiser, or measures what each of its terms is worth. docs/realtime.md has the method."""
+"""Fits the constants of the denoiser, or measures what each of its terms is worth. docs/denoiser.md has the method."""
 
 import argparse
 import re
@@ -22,8 +22,8 @@ KINDS = {
     "moving": (1.5, 3.0, (TRAVEL, 32, True)),
     "changing": (0.5, np.inf, (TRAVEL, 16, False)),
 }
-# The clips are too short to show what goes wrong beyond these. `constants.wgsl` has the reasons.
-LARGEST = {"STEEPNESS": 1.9, "NORMALISATION": 1.0}
+# No constant is raised beyond these, which `constants.wgsl` explains.
+LARGEST = {"STEEPNESS": 1.9, "NORMALISATION": 1.0, "RESTRAINT": 1.0}
 # An error of the mean of this size counts as much as a factor of e in the squared error.
 BIAS = 0.06
 

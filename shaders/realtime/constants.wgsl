@@ -64,17 +64,19 @@ const TRIQMC_DETAIL_CORNER_WEIGHT = 0.054;
 const TRIQMC_DETAIL_NORMALISATION = 0.51; // Fitted; off at 0.
 // The squared curvature at which a pair of taps counts half, over the noise before the first pass.
 const TRIQMC_DETAIL_FIRST_TOLERANCE = 70.0; // Fitted; off at 0.
-const TRIQMC_DETAIL_SECOND_TOLERANCE = 4.2; // Fitted; off at 0.
-const TRIQMC_DETAIL_THIRD_TOLERANCE = 0.35; // Fitted; off at 0.
+const TRIQMC_DETAIL_SECOND_TOLERANCE = 4.8; // Fitted; off at 0.
+const TRIQMC_DETAIL_THIRD_TOLERANCE = 0.42; // Fitted; off at 0.
 // A factor of those for specular light.
-const TRIQMC_DETAIL_SPECULAR_TOLERANCE = 0.6; // Fitted; off at 1.
+const TRIQMC_DETAIL_SPECULAR_TOLERANCE = 0.7; // Fitted; off at 1.
 // What the curvature of the whole 3x3 window counts for, beside that of one pair. It is less noisy.
 const TRIQMC_DETAIL_WINDOW_WEIGHT = 7.4; // Fitted; off at 0.
 // A history's noise is taken to fall with this power of its frames.
 const TRIQMC_DETAIL_NOISE_POWER = 0.8; // Fitted; off at 1.
+// How far a pixel's noise is taken to be that of its taps, where theirs is less. At most 1.
+const TRIQMC_DETAIL_RESTRAINT = 0.6; // Fitted; off at 0.
 // The noise over the squared light beyond which light is sparse, and how many times a pair's noise then counts.
-const TRIQMC_DETAIL_SPARSE = 2.7; // Fitted.
-const TRIQMC_DETAIL_SPARSE_WEIGHT = 2.1; // Fitted; off at 0.
+const TRIQMC_DETAIL_SPARSE = 2.3; // Fitted.
+const TRIQMC_DETAIL_SPARSE_WEIGHT = 1.9; // Fitted; off at 0.
 // The share of the squared curvatures that counts as noise in a surface's first frame. It halves with each further one.
 const TRIQMC_DETAIL_ESTIMATE_WEIGHT = 0.25; // Fitted; off at 0.
 

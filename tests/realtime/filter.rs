@@ -116,6 +116,20 @@ fn light_that_few_samples_find_is_kept() {
 }
 
 #[test]
+fn a_lamp_that_few_rays_reach_keeps_its_hue_beside_one_in_the_open() {
+    let grating = include_str!("grating.wgsl");
+    let lamps = [
+        lamp([-0.6, 0.0, 2.0], 1.0, [5.0, 0.0, 0.0]),
+        lamp([0.8, 0.0, 2.0], 1.0, [0.0, 0.0, 200.0]),
+    ];
+    let mut stage = Stage::with_functions(options(|_| ()), &lamps, grating);
+    let found: DVec3 = stage.run(32).into_iter().sum();
+    stage.settings.blind_edge = -100.0;
+    let share = found / (stage.truth().into_iter().sum::<DVec3>() * DVec3::new(1.0, 1.0, 0.02));
+    assert!((share.x - 1.0).abs() < 0.01 && (share.z - 1.0).abs() < 0.05, "{share}");
+}
+
+#[test]
 fn a_few_pixels_with_fireflies_do_not_hide_a_change_around_them() {
     // The light falls from 1.3 to 1, six frames from the end, or is 1 throughout. One pixel in 144 has
     // fireflies all along, whose light is spread over the others.

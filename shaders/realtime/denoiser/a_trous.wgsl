@@ -60,16 +60,25 @@ fn window_curvatures(pairs: mat4x4<f32>) -> vec4<f32> {
     return squared_lengths(mean + straight, mean - straight, 2.0 * mean + slanted, 2.0 * mean - slanted);
 }
 
+// The light, times a difference in it.
+fn hue_level(light: vec4<f32>, difference: vec4<f32>) -> f32 {
+    return dot(light.rgb, abs(difference.rgb));
+}
+
 // The noise that each pair's curvature is measured against. It is the centre's own, so that a clean shadow
 // takes no light from a noisy edge beside it. But where light is sparse, a pixel may seem clean only because
 // its rays have all missed. There the taps' noise counts too: if the pixel refused their light, that would be lost.
-fn pair_noises(centre: Centre, pairs: mat4x4<f32>) -> vec4<f32> {
+fn pair_noises(centre: Centre, pairs: mat4x4<f32>, curvatures: vec4<f32>) -> vec4<f32> {
     let own = centre.texel.light;
     let means = mat4x4(own, own, own, own) + 0.25 * pairs;
     let pooled = max(centre.noise_scale * transpose(means)[3], vec4(1e-36));
-    let levels = squared_lengths(means[0].rgb, means[1].rgb, means[2].rgb, means[3].rgb);
+    // Only the hue that differs counts: a steady red lamp says nothing of a sparse blue one.
+    let along = vec4(hue_level(means[0], pairs[0]), hue_level(means[1], pairs[1]), hue_level(means[2], pairs[2]), hue_level(means[3], pairs[3]));
+    let levels = along * (along / (curvatures + 1e-36));
     let density = min(TRIQMC_DETAIL_SPARSE * levels / pooled, vec4(1e6));
-    return centre.noise_scale * own.w + pooled * TRIQMC_DETAIL_SPARSE_WEIGHT / (1.0 + density * density);
+    // A pixel that is noisier than its taps would give more light than they take.
+    let theirs = max(own.w + 0.5 * transpose(pairs)[3], vec4(0.0));
+    return centre.noise_scale * mix(vec4(own.w), min(vec4(own.w), theirs), TRIQMC_DETAIL_RESTRAINT) + pooled * TRIQMC_DETAIL_SPARSE_WEIGHT / (1.0 + density * density);
 }
 
 fn tolerance(signal: i32) -> f32 {
@@ -89,7 +98,9 @@ fn open_counts(open: u32) -> vec4<f32> {
     return vec4<f32>((bits & vec4(1)) + ((bits >> vec4(4u)) & vec4(1)));
 }
 
-fn filter_signal(signal: i32, centre: Centre) {
+fn filter_signal(signal: i32, pixel: vec2<i32>, on_surface: u32) {
+    var centre = load_centre(signal, pixel);
+    centre.texel.open &= on_surface;
     let row = pair(signal, centre, 0u);
     let column = pair(signal, centre, 1u);
     let falling = pair(signal, centre, 2u);
@@ -99,7 +110,7 @@ fn filter_signal(signal: i32, centre: Centre) {
 
     // A few frames say little about a pixel's variance, so the curvatures stand in for it, as in SVGF (Schied and others, 2017).
     let estimate = select(0.0, centre.estimate_weight * dot(curvatures, vec4(1.0)), STRIDE == 1);
-    let allowed = tolerance(signal) * (pair_noises(centre, pairs) + estimate) + 1e-36;
+    let allowed = tolerance(signal) * (pair_noises(centre, pairs, curvatures) + estimate) + 1e-36;
     let strictness = 1.0 / allowed;
     let weights = pair_weights(strictness * (curvatures + TRIQMC_DETAIL_WINDOW_WEIGHT * window_curvatures(pairs)));
     let open = row.open | column.open | falling.open | rising.open;
@@ -114,7 +125,7 @@ fn filter_signal(signal: i32, centre: Centre) {
 
 fn triqmc_detail_run(pixel: vec2<i32>) {
     if triqmc_detail_is_on_screen(pixel) {
-        let surroundings = find_surroundings(pixel);
-        @each(signal) filter_signal(signal, load_centre(signal, pixel, surroundings));
+        let open = open_taps(pixel);
+        @each(signal) filter_signal(signal, pixel, select(open.x, open.y, triqmc_detail_is_specular(signal)));
     }
 }

@@ -1,9 +1,7 @@
 // What the later a-trous passes read. Each texel carries its open taps, so they need no guides.
 
-alias Surroundings = bool;
-
-fn find_surroundings(pixel: vec2<i32>) -> Surroundings {
-    return Surroundings();
+fn open_taps(pixel: vec2<i32>) -> vec2<u32> {
+    return vec2(0xffu);
 }
 
 fn load_texel(signal: i32, pixel: vec2<i32>) -> Texel {
@@ -12,7 +10,7 @@ fn load_texel(signal: i32, pixel: vec2<i32>) -> Texel {
     return Texel(vec4(values.rgb, values.w * values.w), fields.w);
 }
 
-fn load_centre(signal: i32, pixel: vec2<i32>, unused: Surroundings) -> Centre {
+fn load_centre(signal: i32, pixel: vec2<i32>) -> Centre {
     return Centre(pixel, load_texel(signal, pixel), 1.0, 0.0);
 }
 
