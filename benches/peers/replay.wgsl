@@ -21,6 +21,10 @@ struct TriqmcGloss {
     share: f32,
 }
 
+struct TriqmcLightPoint {
+    instance: u32,
+}
+
 fn triqmc_pixel_surface(pixel: vec2<u32>) -> TriqmcSurface {
     let position = textureLoad(positions, pixel, 0);
     let normal = textureLoad(normals, pixel, 0);

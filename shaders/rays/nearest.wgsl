@@ -19,6 +19,8 @@ struct TriqmcHit {
     // Both with their maps. The emission is that of the side that was hit.
     base_colour: vec3<f32>,
     emission: vec3<f32>,
+    // The share of the rays that hit there: 1 unless the surface is blended.
+    alpha: f32,
     // Those of the `RayMaterial`. The emitter is TRIQMC_NO_INSTANCE if it has none.
     transmission: f32,
     emitter: u32,
@@ -50,7 +52,7 @@ fn triqmc_detail_bvh_hit(ray: TriqmcRay, crossing: TriqmcDetailBvhCrossing) -> T
     return TriqmcHit(
         instance.index, surface.triangle.index, surface.weights, crossing.t, position, margin,
         normal, select(sign(agreement) * blended, normal, agreement == 0.0), is_front, surface.coordinates,
-        surface.base_colour, emission, instance.transmission, instance.emitter,
+        surface.base_colour, emission, surface.coverage, instance.transmission, instance.emitter,
     );
 }
 

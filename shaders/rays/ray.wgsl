@@ -25,9 +25,20 @@ fn triqmc_ray(origin: vec3<f32>, direction: vec3<f32>, t_max: f32) -> TriqmcRay 
     );
 }
 
-// From a point of a surface to `end`. `normal` is the unit shading normal, on the side that the ray leaves.
+// From a point of a surface, with no end. `normal` is the unit shading normal, on the side that the ray leaves.
+fn triqmc_bounce_ray(position: vec3<f32>, normal: vec3<f32>, direction: vec3<f32>) -> TriqmcRay {
+    var ray = triqmc_ray(triqmc_detail_bvh_lifted(position, normal), direction, 1e30);
+    ray.detail_normal = normal;
+    return ray;
+}
+
+fn triqmc_detail_bvh_lifted(position: vec3<f32>, normal: vec3<f32>) -> vec3<f32> {
+    return position + TRIQMC_DETAIL_BVH_ROUNDING * length(position) * normal;
+}
+
+// The same, but to `end`.
 fn triqmc_shadow_ray(position: vec3<f32>, normal: vec3<f32>, end: vec3<f32>) -> TriqmcRay {
-    let origin = position + TRIQMC_DETAIL_BVH_ROUNDING * length(position) * normal;
+    let origin = triqmc_detail_bvh_lifted(position, normal);
     var ray = triqmc_ray(origin, end - origin, 1.0);
     ray.detail_normal = normal;
     return ray;

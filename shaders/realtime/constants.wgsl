@@ -8,6 +8,10 @@
 
 // Light samples alone seldom find a sharper lobe than this.
 const TRIQMC_DETAIL_LEAST_ROUGHNESS = 0.05;
+// Below this roughness a sample of the lobe is worth its ray. It is halfway between two that a guide can hold.
+const TRIQMC_DETAIL_SMOOTH = 5.5 / 31.0;
+// The least share of a glossy surface's bounces that each of its lobes gets.
+const TRIQMC_DETAIL_LEAST_LOBE_PROBABILITY = 0.125;
 // In pixels a frame. A surface that is faster takes a new shift of the lattice in each frame.
 const TRIQMC_DETAIL_RESHIFT_SPEED = 0.3;
 // The share of a bin's counts that is left after a frame.
@@ -79,4 +83,13 @@ const TRIQMC_DETAIL_SPARSE = 2.3; // Fitted.
 const TRIQMC_DETAIL_SPARSE_WEIGHT = 1.9; // Fitted; off at 0.
 // The share of the squared curvatures that counts as noise in a surface's first frame. It halves with each further one.
 const TRIQMC_DETAIL_ESTIMATE_WEIGHT = 0.25; // Fitted; off at 0.
+
+// The indirect layer, whose light is smooth.
+
+// The turn that closes a tap.
+const TRIQMC_DETAIL_INDIRECT_TAP_TURN = 0.6;
+// The tolerances of its four passes.
+const TRIQMC_DETAIL_INDIRECT_TOLERANCES = vec4(200.0, 20.0, 2.0, 0.2);
+// The squared turn, or sine of a slope, that takes three quarters off the weight of a tap of the upsampling.
+const TRIQMC_DETAIL_UPSAMPLING_SLACK = 0.02;
 

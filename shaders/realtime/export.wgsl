@@ -7,6 +7,6 @@ fn triqmc_detail_run(pixel: vec2<i32>) {
 }
 
 fn export_light(signal: i32, pixel: vec2<i32>) {
-    let light = triqmc_detail_radiance(triqmc_detail_load_sample(signal, pixel));
+    let light = triqmc_detail_radiance(triqmc_detail_load_sample(signal, pixel)) + indirect_light(signal, pixel);
     triqmc_detail_store_result(signal, pixel, triqmc_detail_pack_result(light));
 }

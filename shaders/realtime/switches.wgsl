@@ -4,14 +4,21 @@
 
 // The bind group of the step's own bindings.
 const TRIQMC_DETAIL_GROUP = 0;
-// How many signals there are, and a bit for each one that is specular.
+// Whether the step's layer is the indirect one, and the side of its pixels, in the host's.
+const TRIQMC_DETAIL_INDIRECT = false;
+const TRIQMC_DETAIL_SCALE = 1;
+// How many signals the layer has, and a bit for each one that is denoised as specular.
 const TRIQMC_DETAIL_SIGNALS = 2;
 const TRIQMC_DETAIL_SPECULAR_SIGNALS = 2;
 // Of an a-trous pass, from 1.
 const TRIQMC_DETAIL_LEVEL = 0;
 
-// The fields of `RealtimeOptions` that have these names.
+// The fields of `RealtimeOptions` that have these names, where they are in effect.
+const TRIQMC_DETAIL_SPECULAR = true;
+const TRIQMC_DETAIL_LOBE_SAMPLES = true;
+const TRIQMC_DETAIL_BOUNCES = 0;
 const TRIQMC_DETAIL_LEARNING = true;
 const TRIQMC_DETAIL_FILTER = true;
 const TRIQMC_DETAIL_COMPACT = true;
+const TRIQMC_DETAIL_WHITE_NOISE = false;
 

@@ -96,21 +96,22 @@ fn find_hits(@builtin(global_invocation_id) id: vec3<u32>) {
     }
 }
 
+// What multiplies the pass's diffuse light. A specular layer is taken to dim all light as it does that from
+// 30 degrees above the horizon.
+fn diffuse_colour(bsdf: Bsdf) -> vec3<f32> {
+    let incoming = coat_transmittance(bsdf, schlick_weight(0.5)) / max(coat_transmittance(bsdf, MEAN_SCHLICK_WEIGHT), 1e-6);
+    let outgoing = coat_transmittance(bsdf, schlick_weight(dot(bsdf.normal, bsdf.to_viewer)));
+    return bsdf.diffuse * select(1.0, incoming * outgoing, is_glossy(bsdf));
+}
+
 // The columns are what a pixel emits, and its factors for the pass's diffuse and specular light.
 fn pixel_colours(pixel: vec2<u32>) -> mat3x3<f32> {
     let surface = seen_surface(pixel);
     let bsdf = surface.bsdf;
-    var colours = mat3x3(surface.emission, surface.opacity * bsdf.diffuse, vec3(0.0));
-    if is_glossy(bsdf) {
-        // The layer is taken to dim all light as it does that from 30 degrees above the horizon.
-        colours[1] *= coat_transmittance(bsdf, schlick_weight(0.5)) / max(coat_transmittance(bsdf, MEAN_SCHLICK_WEIGHT), 1e-6);
-        colours[1] *= coat_transmittance(bsdf, schlick_weight(dot(bsdf.normal, bsdf.to_viewer)));
-        colours[2] = surface.opacity * bsdf.f0;
-    }
     if surface.triangle == NO_TRIANGLE {
         return mat3x3<f32>();
     }
-    return colours;
+    return mat3x3(surface.emission, surface.opacity * diffuse_colour(bsdf), select(vec3(0.0), surface.opacity * bsdf.f0, is_glossy(bsdf)));
 }
 
 fn light_at(result: texture_2d<f32>, pixel: vec2<u32>) -> vec3<f32> {

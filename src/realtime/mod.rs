@@ -1,9 +1,10 @@
-//! A real-time pass: clean direct light from a whole [`LightSet`], with one shadow ray a pixel.
+//! A real-time pass: clean light from a whole [`LightSet`], with one shadow ray a pixel.
 //!
 //! The host's WGSL gives each pixel's surface, and traces a ray. The pass samples the lights, learns
-//! which of them are hidden, and filters the result over frames and across pixels. This module has it
-//! as WGSL and plain data, for any API; with the feature `gpu`, `gpu::RealtimePass` runs it on a wgpu
-//! device. `docs/realtime.md` is the guide.
+//! which of them are hidden, and filters the result over frames and across pixels. Given nearest hits, it
+//! adds reflections and bounced light. This module has it as WGSL and plain data,
+//! for any API; with the feature `gpu`, `gpu::RealtimePass` runs it on a wgpu device.
+//! `docs/realtime.md` is the guide.
 //!
 //! ```
 //! use triqmc::realtime::{RealtimeOptions, RealtimePlan};
@@ -27,7 +28,7 @@ mod signal;
 mod steps;
 mod textures;
 
-pub use options::{RealtimeError, RealtimeOptions};
+pub use options::{RealtimeError, RealtimeHits, RealtimeOptions};
 pub use plan::RealtimePlan;
 pub use shader::RealtimeStep;
 pub use textures::RealtimeFormat;

@@ -1,7 +1,7 @@
 //! The pass as plain data: its textures, its steps, and each frame's uniforms.
 
-use super::options::{MAX_HISTORY, MAX_SIDE};
-use super::signal::Signal;
+use super::options::MAX_SIDE;
+use super::signal::{Layer, Signal};
 use super::steps::steps;
 use super::textures::{Image, Textures};
 use super::{RealtimeError, RealtimeFormat, RealtimeOptions, RealtimeStep};
@@ -30,14 +30,13 @@ pub struct RealtimePlan {
 impl RealtimePlan {
     /// For an image of `size[0]` by `size[1]` pixels.
     pub fn new(options: RealtimeOptions, size: [u32; 2]) -> Result<Self, RealtimeError> {
-        if !(1..=MAX_HISTORY).contains(&options.history) {
-            return Err(RealtimeError::History(options.history));
-        }
+        options.check()?;
         if !size.iter().all(|side| (1..=MAX_SIDE).contains(side)) {
             return Err(RealtimeError::Size { size, limit: MAX_SIDE });
         }
         let mut textures = Textures::new(options, size);
-        let results = [Signal::Diffuse, Signal::Specular].map(|s| textures.index(Image::Result, s));
+        let result = |signal| textures.index(Layer::Direct, Image::Result, signal);
+        let results = [Signal::Diffuse, Signal::Specular].map(result);
         let bind = |step| RealtimeStep::new(&step, &options, size, &mut textures);
         let steps = steps(&options).into_iter().map(bind).collect();
         Ok(Self { options, size, textures, results, steps, frame: 0, age: 0 })

@@ -2,10 +2,10 @@
 
 use std::fmt::Write;
 
-use super::RealtimeOptions;
-use super::signal::Signal;
+use super::signal::{Layer, Signal};
 use super::steps::{Binding, Step, wgsl};
 use super::textures::{RealtimeFormat, Textures};
+use super::{RealtimeHits, RealtimeOptions};
 
 /// One compute dispatch of the real-time pass.
 ///
@@ -42,25 +42,42 @@ impl RealtimeStep {
         size: [u32; 2],
         textures: &mut Textures,
     ) -> Self {
-        let signals = Signal::list(options);
-        let specular =
-            signals.iter().rev().fold(0, |bits, s| 2 * bits + u32::from(s.is_specular()));
+        let (signals, layer) = (Signal::list(options), step.layer);
+        let bit = |&signal: &Signal| u32::from(layer.denoises_as_specular(signal));
+        let specular = signals.iter().rev().fold(0, |bits, signal| 2 * bits + bit(signal));
         let switches = [
+            ("INDIRECT", (layer == Layer::Indirect).into()),
+            ("SCALE", layer.scale(options)),
             ("SIGNALS", signals.len() as u32),
             ("SPECULAR_SIGNALS", specular),
             ("LEVEL", step.level),
+            ("SPECULAR", options.specular.into()),
+            ("LOBE_SAMPLES", options.samples_lobes().into()),
+            ("BOUNCES", options.bounces),
+            #[cfg(feature = "fit")]
+            ("WHITE_NOISE", (options.white_bounces && layer == Layer::Indirect).into()),
             ("LEARNING", options.learns().into()),
             ("FILTER", options.filter.into()),
             ("COMPACT", options.compact.into()),
         ];
         let set = |text: String, (name, value)| set_switch(&text, name, value);
         let mut source = switches.into_iter().fold(wgsl!("switches"), set);
-        source += &(wgsl!("constants", "frame", "texels") + &for_each(&step.wgsl, signals.len()));
+        source += &wgsl!("constants", "frame", "texels");
+        if step.calls_host {
+            source += &wgsl!("surface");
+        }
+        if step.calls_host && options.hits != RealtimeHits::None {
+            source += &wgsl!("bounce");
+        }
+        source += &for_each(&step.wgsl, signals.len());
 
         let mut bindings = Bindings { source, textures, signals, bound: Vec::new() };
-        step.reads.iter().for_each(|&binding| bindings.add(binding, Access::Load));
+        step.reads.iter().for_each(|&binding| bindings.add(layer, binding, Access::Load));
+        for &binding in &step.indirect_reads {
+            bindings.add(Layer::Indirect, binding, Access::Load);
+        }
         let read_count = bindings.bound.len();
-        step.writes.iter().for_each(|&binding| bindings.add(binding, Access::Store));
+        step.writes.iter().for_each(|&binding| bindings.add(layer, binding, Access::Store));
         let Bindings { source, bound: mut reads, .. } = bindings;
         Self {
             name: step.name,
@@ -68,7 +85,7 @@ impl RealtimeStep {
             calls_host: step.calls_host,
             writes: reads.split_off(read_count),
             reads,
-            workgroups: step.unit.workgroups(size),
+            workgroups: step.unit.workgroups(layer.size(options, size)),
             source,
         }
     }
@@ -112,13 +129,13 @@ struct Bindings<'a> {
 impl Bindings<'_> {
     /// Adds `triqmc_detail_load_NAME(texel)` or `triqmc_detail_store_NAME(texel, value)`. If each signal
     /// has a texture of its own, the signal comes first.
-    fn add(&mut self, (name, image): Binding, access: Access) {
+    fn add(&mut self, layer: Layer, (name, image): Binding, access: Access) {
         let scalar = |format| if format == RealtimeFormat::Rgba16Uint { "u32" } else { "f32" };
         let value = format!("vec4<{}>", scalar(image.compact_format()));
         let signals = if image.is_per_signal() { &self.signals[..] } else { &self.signals[..1] };
         let mut body = String::new();
         for (index, &signal) in signals.iter().enumerate() {
-            let texture = self.textures.index(image, signal);
+            let texture = self.textures.index(layer, image, signal);
             let format = self.textures.formats[texture];
             self.bound.push(texture);
             let (binding, stored) = (self.bound.len(), scalar(format));

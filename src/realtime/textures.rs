@@ -1,7 +1,7 @@
 //! What the steps hand to one another, and the textures that hold it.
 
 use super::RealtimeOptions;
-use super::signal::Signal;
+use super::signal::{Layer, Signal};
 
 /// The side of a tile in `bins.wgsl`, and its number of groups.
 pub(super) const TILE: u32 = 8;
@@ -43,7 +43,7 @@ pub(super) enum Image {
     Samples,
     History,
     Reprojected,
-    /// What the first and the second à-trous pass leave.
+    /// What an à-trous pass leaves, from the first.
     Filtered(u32),
     Guides,
     /// These have a texel for each block and signal.
@@ -78,7 +78,7 @@ impl Image {
     /// do not overlap, and their formats are the same.
     fn holder(self, options: &RealtimeOptions) -> Self {
         match self {
-            Self::Filtered(1) => Self::Reprojected.holder(options),
+            Self::Filtered(level) if level % 2 == 1 => Self::Reprojected.holder(options),
             Self::Filtered(_) => Self::Samples,
             Self::Reprojected if !options.compact && !options.show_history => Self::Result,
             other => other,
@@ -91,7 +91,7 @@ impl Image {
 pub(super) struct Textures {
     options: RealtimeOptions,
     image_size: [u32; 2],
-    held: Vec<(Image, Option<Signal>)>,
+    held: Vec<(Layer, Image, Option<Signal>)>,
     pub sizes: Vec<[u32; 2]>,
     pub formats: Vec<RealtimeFormat>,
 }
@@ -101,25 +101,26 @@ impl Textures {
         Self { options, image_size, held: Vec::new(), sizes: Vec::new(), formats: Vec::new() }
     }
 
-    /// The index of the texture that holds `image`, for this signal if each has its own.
-    pub fn index(&mut self, image: Image, signal: Signal) -> usize {
-        let key = (image.holder(&self.options), image.is_per_signal().then_some(signal));
+    /// The index of the texture that holds a layer's `image`, for this signal if each has its own.
+    pub fn index(&mut self, layer: Layer, image: Image, signal: Signal) -> usize {
+        let key = (layer, image.holder(&self.options), image.is_per_signal().then_some(signal));
         self.held.iter().position(|&held| held == key).unwrap_or_else(|| {
             let wide = RealtimeFormat::Rgba32Float;
             self.formats.push(if self.options.compact { image.compact_format() } else { wide });
-            self.sizes.push(self.size(image, signal));
+            self.sizes.push(self.size(layer, image, signal));
             self.held.push(key);
             self.held.len() - 1
         })
     }
 
-    fn size(&self, image: Image, signal: Signal) -> [u32; 2] {
+    fn size(&self, layer: Layer, image: Image, signal: Signal) -> [u32; 2] {
         use Image::*;
         let signals = Signal::list(&self.options);
-        let [tiles, blocks] = [TILE, BLOCK].map(|unit| self.image_size.map(|n| n.div_ceil(unit)));
+        let pixels = layer.size(&self.options, self.image_size);
+        let [tiles, blocks] = [TILE, BLOCK].map(|unit| pixels.map(|n| n.div_ceil(unit)));
         match image {
             _ if !signals.contains(&signal) => [1, 1],
-            Result | Samples | History | Reprojected | Filtered(_) | Guides => self.image_size,
+            Result | Samples | History | Reprojected | Filtered(_) | Guides => pixels,
             Gradients | LastGradients | Lags | HitDistances => {
                 [signals.len() as u32 * blocks[0], blocks[1]]
             }

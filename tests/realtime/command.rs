@@ -63,7 +63,7 @@ fn its_frames_agree_with_the_cpu_renderer() {
             0,
         );
         let moving = format!("frames {VIEW} {lens} --from-eye=-1,1.5,1 --count 32 -o moving.exr");
-        assert!(folder.run(&moving, 0).contains("Left out: indirect light; blended layers"));
+        assert!(folder.run(&moving, 0).contains("which --bounces adds; blended layers"));
         let (image, truth) = (folder.image("moving.exr"), folder.image("truth.exr"));
         assert!(error(&image, &truth) < 0.02, "{lens}: {}", error(&image, &truth));
     }

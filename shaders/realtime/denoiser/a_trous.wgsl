@@ -82,7 +82,8 @@ fn pair_noises(centre: Centre, pairs: mat4x4<f32>, curvatures: vec4<f32>) -> vec
 }
 
 fn tolerance(signal: i32) -> f32 {
-    let levels = vec3(TRIQMC_DETAIL_FIRST_TOLERANCE, TRIQMC_DETAIL_SECOND_TOLERANCE, TRIQMC_DETAIL_THIRD_TOLERANCE);
+    let direct = vec4(TRIQMC_DETAIL_FIRST_TOLERANCE, TRIQMC_DETAIL_SECOND_TOLERANCE, TRIQMC_DETAIL_THIRD_TOLERANCE, 0.0);
+    let levels = select(direct, TRIQMC_DETAIL_INDIRECT_TOLERANCES, TRIQMC_DETAIL_INDIRECT);
     return levels[TRIQMC_DETAIL_LEVEL - 1] * select(1.0, TRIQMC_DETAIL_SPECULAR_TOLERANCE, triqmc_detail_is_specular(signal));
 }
 

@@ -40,7 +40,7 @@ fn open_taps(pixel: vec2<i32>) -> vec2<u32> {
     let diffuse_turn = TRIQMC_DETAIL_TAP_TURN * inverseSqrt(frames_at(0, pixel));
     // Two guides of one plane may differ by their rounding.
     let specular_turn = TRIQMC_DETAIL_SPECULAR_TAP_TURN * own.roughness * own.roughness + 0.02;
-    let turns = vec2(diffuse_turn, specular_turn);
+    let turns = select(vec2(diffuse_turn, specular_turn), vec2(TRIQMC_DETAIL_INDIRECT_TAP_TURN), TRIQMC_DETAIL_INDIRECT);
     let around = Patch(own, triqmc_detail_face_normal(across, down, own.normal), turns * turns);
     return tap_bits(pixel, around, 0u) | tap_bits(pixel, around, 1u) | tap_bits(pixel, around, 2u) | tap_bits(pixel, around, 3u)
         | tap_bits(pixel, around, 4u) | tap_bits(pixel, around, 5u) | tap_bits(pixel, around, 6u) | tap_bits(pixel, around, 7u);

@@ -7,7 +7,7 @@ fn triqmc_detail_parallax(signal: i32, surface: TriqmcSurface, taps: TriqmcDetai
     let depth = hit_distance / (1.0 + 2.0 * taps.curvature * hit_distance);
     let point = surface.detail_last_clip * vec4(surface.detail_position, 1.0);
     let image = point - surface.detail_last_clip * vec4(depth * surface.detail_gloss.view, 0.0);
-    let parallax = (image.xy / image.w - point.xy / point.w) * vec2(0.5, -0.5) * vec2<f32>(triqmc_detail_frame.size);
+    let parallax = (image.xy / image.w - point.xy / point.w) * vec2(0.5, -0.5) * vec2<f32>(triqmc_detail_size());
     let is_known = (min(point.w, image.w) > 0.0) & triqmc_detail_is_moderate(vec3(parallax, 0.0));
     return select(vec2(0.0), clamp(parallax, vec2(-1e4), vec2(1e4)), is_known);
 }

@@ -20,7 +20,7 @@ fn triqmc_detail_frames_into_epoch(age: u32) -> u32 {
 }
 
 fn triqmc_detail_last_tile() -> vec2<i32> {
-    return (vec2<i32>(triqmc_detail_frame.size) - 1) / TRIQMC_DETAIL_TILE;
+    return (vec2<i32>(triqmc_detail_size()) - 1) / TRIQMC_DETAIL_TILE;
 }
 
 // A tile's counts have a row of texels for each group: its columns' rays, and then those that got through.

@@ -21,7 +21,7 @@ use crate::look::Look;
 use crate::scene_args::{LoadedScene, SceneArgs, parse_triple};
 use crate::{Result, output, wrong_call};
 
-/// Run the real-time pass on a scene: direct light, from one shadow ray a pixel and frame
+/// Run the real-time pass on a scene: one light sample a pixel and frame, and a denoiser
 #[derive(clap::Parser)]
 pub struct Args {
     /// A .png or an .exr for the last frame; with # in its name, every frame, numbered from 1
@@ -34,6 +34,9 @@ pub struct Args {
     #[arg(long, value_name = "N", default_value_t = 32)]
     #[arg(value_parser = clap::value_parser!(u32).range(1..), allow_negative_numbers = true)]
     count: u32,
+    /// Indirect bounces; 0 is direct light only
+    #[arg(long, value_name = "N", default_value_t = 0, allow_negative_numbers = true)]
+    bounces: u32,
     /// Leave out the filter: each frame is then one unbiased sample a pixel
     #[arg(long)]
     raw: bool,
@@ -66,7 +69,9 @@ impl Args {
     fn options(&self) -> RealtimeOptions {
         let mut options = RealtimeOptions::default();
         (options.filter, options.learning) = (!self.raw, !self.no_learning);
-        options.show_history = self.show_history;
+        (options.show_history, options.bounces) = (self.show_history, self.bounces);
+        #[cfg(feature = "fit")]
+        self.fit.change(&mut options);
         options.seed = self.seed as u32 ^ ((self.seed >> 32) as u32).wrapping_mul(0x9e37_79b9);
         options
     }
@@ -96,7 +101,7 @@ pub fn run(args: Args) -> Result<()> {
         return fit::run(&args);
     }
     let mut limits = RenderOptions::default();
-    limits.size = args.size;
+    (limits.size, limits.bounces) = (args.size, args.bounces);
     limits.validate().map_err(wrong_call)?;
     let last_path = numbered(&args.output, args.count).unwrap_or_else(|| args.output.clone());
     let last_file = ImageFile::new(&last_path)?;
@@ -111,8 +116,11 @@ pub fn run(args: Args) -> Result<()> {
 
     eprintln!("Running {name}, {} triangles, on {}", scene.triangle_count(), gpu.name());
     let mut frames = Frames::new(&gpu, scene, args.options(), args.size)?;
-    let left_out = [vec!["indirect light"], frames.left_out()].concat();
-    eprintln!("This is direct light from emissive triangles. Left out: {}", left_out.join("; "));
+    let indirect = (args.bounces == 0).then_some("indirect light, which --bounces adds");
+    let left_out = Vec::from_iter(indirect.into_iter().chain(frames.left_out()));
+    if !left_out.is_empty() {
+        eprintln!("Left out: {}", left_out.join("; "));
+    }
 
     let (bar, mut drawing) = (ProgressBar::new(args.count.into()), Duration::ZERO);
     let mut timings = Timings::default();

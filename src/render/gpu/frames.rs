@@ -15,7 +15,7 @@ use wgpu::{BufferUsages, TextureFormat};
 use super::scene::GpuScene;
 use crate::gpu::compute::{self, STORAGE, UNIFORM};
 use crate::gpu::{Gpu, GpuError, RealtimePass, discarded, until_not_discarded};
-use crate::realtime::RealtimeOptions;
+use crate::realtime::{RealtimeHits, RealtimeOptions};
 use crate::render::{Device, Image, RenderError, RenderOptions, Renderer};
 use crate::scene::{Camera, CameraRays, Material, Projection, Scene};
 
@@ -45,8 +45,7 @@ struct Receipts {
 
 const HITS: TextureFormat = TextureFormat::R32Uint;
 
-/// A scene under the [real-time pass](crate::realtime): direct light from its emissive triangles,
-/// with one camera ray and one shadow ray a pixel and frame.
+/// A scene under the [real-time pass](crate::realtime): the light of its emissive triangles and its sky.
 pub struct Frames {
     gpu: Gpu,
     renderer: Renderer,
@@ -63,12 +62,14 @@ pub struct Frames {
     /// The last frame's camera, and its `View::last_clip`.
     last: Option<(Camera, [Vec4; 4])>,
     number: u32,
+    has_bounces: bool,
     #[cfg(feature = "fit")]
     recorder: record::Recorder,
 }
 
 impl Frames {
-    /// The scene decides `options.specular` and `options.emission_maps`, and the pass is always compact.
+    /// The scene decides `options.specular`, `options.emission_maps` and `options.hits`, and the pass is
+    /// always compact.
     pub fn new(
         gpu: &Gpu,
         scene: impl Into<Arc<Scene>>,
@@ -106,7 +107,11 @@ impl Frames {
 
         options.specular = !scene.materials.iter().all(Material::is_lambertian);
         (options.emission_maps, options.sampling, options.compact) = (true, true, true);
-        let host = source.clone() + include_str!("../../../shaders/render/frames_host.wgsl");
+        options.hits = RealtimeHits::Host;
+        options.lobe_samples &= scene.materials.iter().any(may_be_smooth);
+        let host = source.clone()
+            + include_str!("../../../shaders/render/frames_host.wgsl")
+            + include_str!("../../../shaders/render/frames_trace.wgsl");
         let (layouts, counted) = ([&reading, scene_layout], Some(receipts.clone()));
         let pass = RealtimePass::with_receipts(device, options, size, &host, &layouts, counted)?;
 
@@ -140,6 +145,7 @@ impl Frames {
             groups,
             last: None,
             number: crate::sampler::hash(options.seed),
+            has_bounces: options.bounces > 0,
         })
     }
 
@@ -148,7 +154,7 @@ impl Frames {
         &self.pass
     }
 
-    /// What this scene has that its frames do not show, as plural nouns. Indirect light is never shown.
+    /// What this scene has that its frames do not show, as plural nouns, besides what takes more bounces.
     pub fn left_out(&self) -> Vec<&'static str> {
         let scene = &self.renderer.scene;
         let any = |has: fn(&Material) -> bool| scene.materials.iter().any(has);
@@ -156,7 +162,8 @@ impl Frames {
             (!scene.punctual_lights.is_empty(), "point, spot and directional lights"),
             (any(|m| m.transmission > 0.0), "glass surfaces, but for their shadows"),
             (any(|m| m.opacity < 1.0 || m.is_patterned() && m.cutoff == 0.0), "blended layers"),
-            (any(|m| !m.is_lambertian() && m.roughness < 0.05), "images in mirrors"),
+            (any(|m| !m.is_lambertian() && m.roughness < 0.05), "sharp images in mirrors"),
+            (any(|m| m.is_unlit) && self.has_bounces, "the reflections of unlit surfaces"),
         ];
         parts.into_iter().filter_map(|(is_there, name)| is_there.then_some(name)).collect()
     }
@@ -267,6 +274,12 @@ impl Frames {
         let pixels = pixels.into_iter().map(|pixel| pixel.truncate().into()).collect();
         Image::new(self.pass.size(), pixels).map_err(|_| RenderError::Overflow)
     }
+}
+
+/// Whether some point of it could sample its lobe: see `TRIQMC_DETAIL_SMOOTH`.
+fn may_be_smooth(material: &Material) -> bool {
+    let is_mapped = material.metallic_roughness_texture.is_some();
+    !material.is_lambertian() && (is_mapped || material.roughness < 5.5 / 31.0)
 }
 
 /// The columns of the matrix that takes a position to clip space, with no depth.

@@ -1,10 +1,11 @@
-//! What `benches/peers/replay.py` needs to run the denoiser again and again on the same samples.
+//! What `benches/peers/replay.py` needs to run the denoiser again and again on the same samples, and
+//! the baselines of `benches/peers/frames.py`.
 
 use std::io::Write;
 
 use serde_json::json;
 use triqmc::gpu::Gpu;
-use triqmc::realtime::{RealtimePlan, RealtimeStep};
+use triqmc::realtime::{RealtimeHits, RealtimeOptions, RealtimePlan, RealtimeStep};
 use triqmc::render::Frames;
 
 use crate::{Result, output};
@@ -18,11 +19,21 @@ pub struct Args {
     /// Print the plans of the pass as JSON, without specular light and with it
     #[arg(long)]
     plan: bool,
+    /// Give the bounces white noise in place of the lattice
+    #[arg(long)]
+    white_bounces: bool,
+    /// Take light samples alone on smooth surfaces
+    #[arg(long)]
+    no_lobe_samples: bool,
 }
 
 impl Args {
     pub fn is_given(&self) -> bool {
         self.record || self.plan
+    }
+
+    pub fn change(&self, options: &mut RealtimeOptions) {
+        (options.white_bounces, options.lobe_samples) = (self.white_bounces, !self.no_lobe_samples);
     }
 }
 
@@ -33,7 +44,7 @@ pub fn run(args: &super::Args) -> Result<()> {
 fn print_plans(args: &super::Args) -> Result<()> {
     let describe = |specular| -> Result<_> {
         let mut options = args.options();
-        (options.specular, options.compact) = (specular, true);
+        (options.specular, options.compact, options.hits) = (specular, true, RealtimeHits::Host);
         let plan = RealtimePlan::new(options, args.size)?;
         let step = |step: &RealtimeStep| {
             let RealtimeStep { name, calls_host, reads, writes, workgroups, .. } = step;
