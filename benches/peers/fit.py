@@ -110,7 +110,8 @@ def main() -> None:
     args = parser.parse_args()
 
     constants = {name: float(value) for name, value in FITTED.findall(FILE.read_text())}
-    score = Scorer([case for case in frame_cases.load(args.triqmc, []) if case.is_fitted], args.kinds.split(","))
+    cases = [case for case in frame_cases.load(args.triqmc, []) if case.is_fitted and not case.bounces]
+    score = Scorer(cases, args.kinds.split(","))
     print(scores := score(constants), flush=True)
     if args.ablate:
         return ablate(score, scores, args.constants or list(constants))

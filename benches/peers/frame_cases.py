@@ -49,6 +49,10 @@ class Case:
     binary: str
     size = (SIZE, SIZE)
 
+    @property
+    def bounces(self) -> int:
+        return int(self.camera.get("bounces", 0))
+
     def command(self, count: int, travel: float = 0) -> list[str]:
         eye, look_at = (np.array(self.camera[key], float) for key in ("eye", "look_at"))
         right = np.cross(look_at - eye, [0, 1, 0])
@@ -56,6 +60,7 @@ class Case:
         vectors = {"eye": eye, "look-at": look_at, "from-eye": start}
         view = [f"--{flag}=" + ",".join(map(str, vector)) for flag, vector in vectors.items()]
         view += [f"--fov={self.camera['fov']}", "--size={}x{}".format(*self.size), f"--count={count}"]
+        view += [f"--bounces={self.bounces}"] * (self.bounces > 0)
         return [self.binary, "frames", str(self.path), *view, *self.camera.get("flags", [])]
 
     def frames(self, command: list[str], name: str = "last.exr") -> list[Image]:
@@ -95,7 +100,7 @@ class Plain(Case):
                 scored &= abs(((other_position - position) * normal).sum(2)) < 2e-3
             return scored
 
-        return np.asarray(cached(f"{self.name}-scored", make), np.bool_)
+        return np.array(cached(f"{self.name}-scored", make), np.bool_)
 
     @cached_property
     def mitsuba(self) -> tuple[Any, Any]:
@@ -121,14 +126,19 @@ class Plain(Case):
         return float(error), float(np.vdot(image, self.weights[1]) - 1)
 
     def baseline(self) -> tuple[str, float, float]:
-        if any(part.roughness or part.emission_map for part in objfile.read(self.path)):
-            render = renderers.triqmc(self.path, self.camera, self.binary, [])
-            errors = cached(
-                f"{self.name}-baseline", lambda: np.array([self.score(render(n, 1))[0] for n in (COUNT, 1)])
-            )
-            return "render", errors[0], errors[1]
-        errors = cached(f"{self.name}-baseline", self.filtered_restir)
-        return "ReSTIR", errors[0], errors[1]
+        def offline(samples: int, flags: list[str]) -> Image:
+            render = renderers.triqmc(self.path, self.camera, self.binary, flags)
+            return np.array([self.score(render(count, 1))[0] for count in (samples, 1)])
+
+        key = f"{self.name}-baseline"
+        if self.bounces:
+            # The pass traces a path from one pixel in four.
+            name, errors = "denoised", cached(key, lambda: offline(COUNT // 4, ["--denoise"]))
+        elif any(part.roughness or part.emission_map for part in objfile.read(self.path)):
+            name, errors = "render", cached(key, lambda: offline(COUNT, []))
+        else:
+            name, errors = "ReSTIR", cached(key, self.filtered_restir)
+        return name, errors[0], errors[1]
 
     def filtered_restir(self) -> Image:
         """With a still camera, and whichever history and blur turn out best for the scene."""

@@ -3,19 +3,24 @@
 import argparse
 import resource
 from collections import defaultdict
+from collections.abc import Callable
 
 import numpy as np
 
 import frame_cases
 from frame_cases import COUNT, TRAVEL, Case
 
+# Of a command.
+Change = Callable[[list[str]], list[str]]
 
-def errors(cases: list[Case]) -> None:
+
+def errors(cases: list[Case], flags: list[str]) -> None:
     print(f"{'':24}{'baseline':>20}{'still':>8}{'moving':>8}{'first':>8}{'mean':>8}")
     groups = defaultdict(list)
     for case in cases:
         runs = [(COUNT, 0), (COUNT, TRAVEL), (1, 0)]
-        (still, bias), (moving, _), (first, _) = (case.score(case.frames(case.command(*run))[0]) for run in runs)
+        images = (case.frames(case.command(*run) + flags)[0] for run in runs)
+        (still, bias), (moving, _), (first, _) = map(case.score, images)
         baseline, settled, single = case.baseline()
         ratios, use = [still / settled, moving / settled, first / single], "fitted" if case.is_fitted else "only scored"
         groups[use, baseline].append(ratios)
@@ -30,12 +35,12 @@ def errors(cases: list[Case]) -> None:
         print(f"{f'mean of {len(rows)}':12}{use:12}{baseline:>10}{'':10}", *(f"{mean:7.2f}" for mean in means))
 
 
-def frame_seconds(case: Case, binary: str, travel: float) -> float:
+def frame_seconds(case: Case, change: Change, travel: float) -> float:
     """The processor time of a frame: the difference between a long run and a short one, which leaves out start-up."""
 
     def seconds(count: int) -> float:
         before = resource.getrusage(resource.RUSAGE_CHILDREN)
-        case.frames([binary, *case.command(count, travel)[1:]])
+        case.frames(change(case.command(count, travel)))
         after = resource.getrusage(resource.RUSAGE_CHILDREN)
         return after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime
 
@@ -43,24 +48,37 @@ def frame_seconds(case: Case, binary: str, travel: float) -> float:
     return (seconds(2 * COUNT + 1) - seconds(1)) / (2 * COUNT)
 
 
-def times(cases: list[Case], other: str) -> None:
+def times(cases: list[Case], other: Change) -> None:
     for case in cases:
         for camera, travel in (("still", 0), ("moving", 2 * TRAVEL)):
-            ours, theirs = (frame_seconds(case, binary, travel) for binary in (case.binary, other))
+            ours, theirs = (frame_seconds(case, change, travel) for change in (list, other))
             print(
                 f"{case.name:12}{camera:8}{1e3 * ours:7.1f} ms, against {1e3 * theirs:.1f}: {ours / theirs:.2f}",
                 flush=True,
             )
 
 
+def rival(name: str) -> Change:
+    if name == "no-bounces":
+        return lambda command: [word for word in command if not word.startswith("--bounces")]
+    if name == "no-lobe-samples":
+        return lambda command: [*command, "--no-lobe-samples"]
+    return lambda command: [name, *command[1:]]
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("scenes", nargs="*", help="default: all in frame_cases.json")
     parser.add_argument("--triqmc", metavar="BINARY", default="target/release/triqmc")
-    parser.add_argument("--time-against", metavar="BINARY", help="measure processor time, and not error")
+    parser.add_argument("--flags", default="", help="more flags for `frames`, in the measure of error")
+    parser.add_argument(
+        "--time-against",
+        metavar="RIVAL",
+        help="measure processor time, beside another binary, no-bounces or no-lobe-samples (with the feature `fit`)",
+    )
     args = parser.parse_args()
     cases = frame_cases.load(args.triqmc, args.scenes)
-    return times(cases, args.time_against) if args.time_against else errors(cases)
+    return times(cases, rival(args.time_against)) if args.time_against else errors(cases, args.flags.split())
 
 
 if __name__ == "__main__":

@@ -80,6 +80,11 @@ def sail() -> list[Part]:
     return [stage(), blocks(), Part(radiance=(6, 6, 6), triangles=light)]
 
 
+def sheen() -> list[Part]:
+    """The same, with a floor and a wall of smooth metal."""
+    return [Part((1, 1, 1), triangles=stage().triangles, roughness=0.13), *sail()[1:]]
+
+
 def globe() -> list[Part]:
     """The built-in sign round a barrel. Only once round: Mitsuba needs each texel to be in one place."""
 
@@ -147,6 +152,7 @@ SCENES: dict[str, Callable[[], list[Part]]] = {
     "scenes/coil": coil,
     "scenes/bulbs": bulbs,
     "scenes/sail": sail,
+    "frames/sheen": sheen,
     "hard/globe": globe,
     "hard/gallery": gallery,
     "hard/noon": noon,

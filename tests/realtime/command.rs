@@ -76,12 +76,71 @@ fn its_frames_agree_with_the_cpu_renderer() {
     assert!(error(&folder.image("raw-100.exr"), &truth) > 20.0 * error(&image, &truth));
 }
 
+/// A room with no ceiling or front, a red wall, a wall of rough metal, a smooth floor and a veil, under a lamp and a sky.
+const ROOM_OBJ: &str = "mtllib scene.mtl
+v -2 0 -2\nv -2 0 2\nv 2 0 2\nv 2 0 -2\nv -2 3 -2\nv -2 3 2\nv 2 3 2\nv 2 3 -2
+usemtl shiny\nf 1 2 3 4\nusemtl red\nf 1 5 6 2\nusemtl metal\nf 4 3 7 8\nusemtl white\nf 1 4 8 5
+v -2 2.9 -2\nv 2 2.9 -2\nv 2 2.9 1\nv -2 2.9 1\nusemtl veil\nf -4 -3 -2 -1
+v -1.5 2.5 0\nv -.5 2.5 0\nv -.5 2.5 1\nv -1.5 2.5 1\nusemtl lamp\nf -4 -3 -2 -1\n";
+const ROOM_MTL: &str = "newmtl shiny\nKd .9 .9 .7\nPm 1\nPr .1\nnewmtl red\nKd .8 .1 .1
+newmtl metal\nKd .7 .9 .9\nPm 1\nPr .4\nnewmtl white\nKd .8 .8 .8
+newmtl veil\nKd .8 .8 .8\nd .6\nnewmtl lamp\nKd 0 0 0\nKe 9 8 6\n";
+
+#[test]
+fn raw_frames_with_bounces_average_to_the_cpu_renderers_picture() {
+    let folder = Folder::new();
+    fs::write(folder.0.path().join("scene.obj"), ROOM_OBJ).unwrap();
+    fs::write(folder.0.path().join("scene.mtl"), ROOM_MTL).unwrap();
+    let sky = Image::new([2, 1], vec![[0.2, 0.4, 0.9]; 2]).unwrap();
+    fs::write(folder.0.path().join("sky.exr"), sky.to_exr().unwrap()).unwrap();
+    let view =
+        "scene.obj --sky sky.exr --size 32x24 --eye 0,1.2,1.9 --look-at 0,.4,-1 --fov 60 --bounces";
+    for bounces in [1, 3] {
+        folder.run(&format!("render {view} {bounces} --device cpu --spp 512 -o {bounces}.exr"), 0);
+    }
+    folder.run(&format!("frames {view} 3 --raw --count 400 -o raw-###.exr"), 0);
+    let mut names = (1..=400).map(|number| format!("raw-{number:03}.exr"));
+    let image = average(400, || folder.image(&names.next().unwrap()));
+
+    // In each quarter, since `frames` does not antialias the edges of surfaces.
+    let quarters = |image: &[DVec3]| {
+        let mut sums = [DVec3::ZERO; 4];
+        (0..32 * 24).for_each(|k| sums[k / (32 * 12) * 2 + k % 32 / 16] += image[k]);
+        sums
+    };
+    let miss = |truth: &str| {
+        let ratios = quarters(&image).into_iter().zip(quarters(&folder.image(truth)));
+        ratios.map(|(ours, truth)| (ours / truth - 1.0).abs().max_element()).fold(0.0, f64::max)
+    };
+    assert!(miss("3.exr") < 0.025 && miss("1.exr") > 0.15, "{} {}", miss("3.exr"), miss("1.exr"));
+}
+
+#[test]
+fn a_furnace_gains_a_power_of_its_albedo_with_each_bounce() {
+    let folder = Folder::new();
+    let cube =
+        "mtllib scene.mtl\nv -1 -1 -1\nv -1 -1 1\nv 1 -1 1\nv 1 -1 -1\nv -1 1 -1\nv -1 1 1\nv 1 1 1
+v 1 1 -1\nusemtl glow\nf 1 2 3 4\nf 8 7 6 5\nf 1 5 6 2\nf 4 3 7 8\nf 1 4 8 5\nf 2 6 7 3\n";
+    fs::write(folder.0.path().join("scene.obj"), cube).unwrap();
+    fs::write(folder.0.path().join("scene.mtl"), "newmtl glow\nKd .8 .5 .2\nKe 1 1 1\n").unwrap();
+    // The second is long enough for roulette.
+    for bounces in [1, 8] {
+        let view = "scene.obj --size 41x31 --eye 0,0,.5 --look-at .3,.2,-1 --fov 90";
+        folder.run(&format!("frames {view} --bounces {bounces} -o out.exr"), 0);
+        let level: DVec3 = (0..bounces + 2).map(|k| DVec3::new(0.8, 0.5, 0.2).powf(k.into())).sum();
+        let (image, truth) = (folder.image("out.exr"), vec![level; 41 * 31]);
+        let (error, bias) = (error(&image, &truth), mean(&image) / mean(&truth) - 1.0);
+        assert!(error < 1e-3 && bias.abs() < 0.015, "{bounces}: {error}, {bias}");
+    }
+}
+
 #[test]
 fn a_wrong_call_is_named_and_writes_nothing() {
     let folder = Folder::new();
     for (flags, status, cause) in [
         ("--count 0", 2, "--count"),
         ("--size 0x4", 2, "0x4"),
+        ("--bounces 2000", 2, "2000 bounces"),
         ("-o a.jpg", 2, ".png or .exr"),
         ("-o missing/#.png", 1, "there is no folder missing"),
         (

@@ -4,7 +4,8 @@ use naga::back::{hlsl, msl};
 use naga::valid::{Capabilities, ValidationFlags, Validator};
 use triqmc::gpu::RealtimePass;
 use triqmc::lights::{LightOptions, LightSet};
-use triqmc::realtime::{RealtimeError, RealtimeOptions, RealtimePlan};
+use triqmc::rays::{RayOptions, RaySet};
+use triqmc::realtime::{RealtimeError, RealtimeHits, RealtimeOptions, RealtimePlan};
 
 use crate::stage::{FLOOR, GPU, SHADOWS, Stage, TWO_LAMPS, options};
 
@@ -13,11 +14,14 @@ const TABLE: &str = include_str!("../lights/buffer.wgsl");
 #[test]
 fn every_step_translates_for_metal_and_direct3d_and_keeps_out_of_the_hosts_names() {
     let host = LightSet::new(LightOptions::default()).wgsl() + TABLE;
-    let host = host + &FLOOR.replace("@group(0)", "@group(1)") + SHADOWS;
+    let rays = RaySet::new(RayOptions::default()).wgsl() + include_str!("ray_table.wgsl");
+    let host = host + &[FLOOR, SHADOWS, &rays].concat().replace("@group(0)", "@group(1)");
     let plans = [
         RealtimeOptions::default(),
         options(|o| o.specular = true),
         options(|o| o.filter = false),
+        options(|o| (o.specular, o.hits, o.bounces) = (true, RealtimeHits::RaySet, 2)),
+        options(|o| (o.filter, o.hits, o.bounces) = (false, RealtimeHits::RaySet, 1)),
         options(|o| (o.sampling, o.show_history) = (false, true)),
     ];
     let plans = plans.map(|options| RealtimePlan::new(options, [9, 9]).unwrap());
@@ -52,20 +56,27 @@ fn every_step_translates_for_metal_and_direct3d_and_keeps_out_of_the_hosts_names
 #[test]
 fn the_guide_has_the_memory_and_the_bindings_right() {
     let guide = include_str!("../../docs/realtime.md");
-    let kinds = [(true, true), (false, true), (true, false)];
-    for ((specular, filter), compact) in kinds.into_iter().flat_map(|k| [(k, true), (k, false)]) {
-        let options = options(|o| (o.specular, o.filter, o.compact) = (specular, filter, compact));
+    let kinds = [(true, true, 0), (false, true, 0), (true, false, 0), (true, true, 3)];
+    for (kind, compact) in kinds.into_iter().flat_map(|k| [(k, true), (k, false)]) {
+        let mut options = options(|o| (o.specular, o.filter, o.bounces) = kind);
+        (options.compact, options.hits) = (compact, RealtimeHits::Host);
         let plan = RealtimePlan::new(options, [1280, 720]).unwrap();
         let bytes = (plan.memory() as f64 / (1280.0 * 720.0)).round();
         assert!(guide.contains(&format!("| {bytes} |")), "{bytes} bytes for {options:?}");
-        for step in plan.steps().iter().filter(|step| step.calls_host) {
-            assert!(step.reads.len() <= 5 && step.writes.len() <= 2, "{}", step.name);
+        for step in plan.steps() {
+            let most_reads = if step.calls_host { 5 } else { 6 };
+            assert!(step.reads.len() <= most_reads && step.writes.len() <= 2, "{}", step.name);
         }
     }
 }
 
 #[test]
-fn a_bad_size_or_history_is_an_error_that_changes_nothing() {
+fn bad_options_and_sizes_are_errors_that_change_nothing() {
+    let made = RealtimePlan::new(options(|o| o.bounces = 1), [8, 8]);
+    assert!(matches!(made, Err(RealtimeError::NoHits)));
+    let made =
+        RealtimePlan::new(options(|o| (o.hits, o.bounces) = (RealtimeHits::Host, 1025)), [8, 8]);
+    assert!(matches!(made, Err(RealtimeError::Bounces(1025))));
     for history in [0, 256] {
         let made = RealtimePlan::new(options(|o| o.history = history), [8, 8]);
         assert!(matches!(made, Err(RealtimeError::History(_))));

@@ -1,5 +1,6 @@
 //! The real-time pass against closed forms, and the `frames` command.
 
+mod bounces;
 mod change;
 #[cfg(feature = "cli")]
 mod command;
@@ -7,7 +8,6 @@ mod command;
 #[path = "../common/driver.rs"]
 mod driver;
 mod filter;
-mod guide;
 mod interface;
 #[path = "../common/lambert.rs"]
 mod lambert;

@@ -6,11 +6,11 @@
 use std::sync::LazyLock;
 
 use bytemuck::{Pod, Zeroable};
-use glam::{DVec2, DVec3, IVec3, Mat4, Vec2, Vec3, Vec4};
+use glam::{DVec2, DVec3, Mat4, Vec2, Vec3, Vec4};
 use half::f16;
 use triqmc::gpu::{Gpu, LightTable, RealtimePass};
 use triqmc::lights::{InstanceId, LightOptions, LightSet, LightTriangle};
-use triqmc::rays::{RayMesh, RaySet};
+use triqmc::rays::{RayMaterial, RayMesh, RayOptions, RaySet};
 use triqmc::realtime::RealtimeOptions;
 use wgpu::BufferBindingType::{Storage, Uniform};
 
@@ -60,6 +60,47 @@ pub const fn lamp(centre: [f32; 3], side: f32, radiance: [f32; 3]) -> Lamp {
     Lamp { centre: Vec3::from_array(centre), side, radiance: Vec3::from_array(radiance) }
 }
 
+impl Lamp {
+    fn transform(&self) -> [[f32; 4]; 4] {
+        let scale = Mat4::from_scale(Vec3::splat(self.side));
+        (Mat4::from_translation(self.centre) * scale).to_cols_array_2d()
+    }
+}
+
+/// A rectangle between two opposite corners, which share one coordinate.
+#[derive(Clone, Copy)]
+pub struct Wall(pub [f32; 3], pub [f32; 3], pub RayMaterial);
+
+/// These walls, and the lamps as they first stand, which are of the material `of_lamps`.
+pub fn ray_set(walls: &[Wall], lamps: &[Lamp], of_lamps: RayMaterial) -> RaySet {
+    let mut options = RayOptions::default();
+    options.maps = walls.iter().any(|wall| wall.2.base_colour_map.is_some());
+    let mut rays = RaySet::new(options);
+    let mut add = |corners: [Vec3; 4], transform, material| {
+        let mesh = RayMesh::new(corners.map(<[f32; 3]>::from), [[0, 1, 2], [0, 2, 3]]).unwrap();
+        let mesh = rays.add_mesh(&mesh).unwrap();
+        rays.add_instance(mesh, transform, material).unwrap();
+    };
+    for &Wall(from, to, material) in walls {
+        let (from, to) = (Vec3::from(from), Vec3::from(to));
+        let side = (to - from) * if from.x == to.x { Vec3::Y } else { Vec3::X };
+        add([from, from + side, to, to - side], Mat4::IDENTITY.to_cols_array_2d(), material);
+    }
+    for (index, lamp) in (0..).zip(lamps) {
+        let mut material = of_lamps;
+        material.emitter = Some(index);
+        add(SQUARE.map(|corner| corner.as_vec2().extend(0.0)), lamp.transform(), material);
+    }
+    rays.commit();
+    rays
+}
+
+/// The floor, and the blind where it starts.
+pub fn floor_and_blind() -> [Wall; 2] {
+    let white = RayMaterial::default();
+    [Wall([-50., -50., 0.], [50., 50., 0.], white), Wall([-99., -99., 1.], [0., 99., 1.], white)]
+}
+
 pub const TWO_LAMPS: [Lamp; 2] =
     [lamp([-0.6, 0.0, 2.0], 1.2, [9.0, 6.0, 3.0]), lamp([1.0, -0.5, 2.0], 0.8, [4.0, 9.0, 14.0])];
 
@@ -96,6 +137,22 @@ impl Stage {
 
     /// Another scene than the floor, with the same settings and lamps.
     pub fn with_host(options: RealtimeOptions, lamps: &[Lamp], host: &str, size: [u32; 2]) -> Self {
+        Self::build(options, lamps, host, size, &RaySet::new(RayOptions::default()))
+    }
+
+    /// The floor among triangles, with the shadow ray of `docs/realtime.md` as it stands there.
+    pub fn with_rays(options: RealtimeOptions, lamps: &[Lamp], rays: &RaySet, more: &str) -> Self {
+        let functions = [include_str!("ray_table.wgsl"), guides_code("triqmc_transmittance"), more];
+        Self::build(options, lamps, &(rays.wgsl() + FLOOR + &functions.concat()), SIZE, rays)
+    }
+
+    fn build(
+        options: RealtimeOptions,
+        lamps: &[Lamp],
+        host: &str,
+        size: [u32; 2],
+        rays: &RaySet,
+    ) -> Self {
         let (device, queue) = (GPU.device(), GPU.queue());
         let mut set = LightSet::new(LightOptions::default());
         let [a, b, c, d] = SQUARE.map(|corner| corner.as_vec2().extend(0.0).into());
@@ -107,16 +164,8 @@ impl Stage {
         let table = LightTable::new(device, queue, &set).unwrap();
         let uniforms = buffer(size_of::<Settings>() as u32, wgpu::BufferUsages::UNIFORM);
 
-        // The blind where it starts, and the floor, for a host that traces triangles.
-        let triangles =
-            [[0, -99, 1], [0, 99, 1], [-99, 0, 1], [-50, -50, 0], [50, -50, 0], [0, 50, 0]];
-        let corners = triangles.map(|corner| IVec3::from(corner).as_vec3().to_array());
-        let mut rays = RaySet::new(Default::default());
-        let mesh = rays.add_mesh(&RayMesh::new(corners, [[0, 1, 2], [3, 4, 5]]).unwrap()).unwrap();
-        rays.add_instance(mesh, unmoved, Default::default()).unwrap();
-        rays.commit();
-        let blind = buffer(size_of_val(rays.table()) as u32, wgpu::BufferUsages::STORAGE);
-        queue.write_buffer(&blind, 0, bytemuck::cast_slice(rays.table()));
+        let ray_table = buffer(16 + size_of_val(rays.table()) as u32, wgpu::BufferUsages::STORAGE);
+        queue.write_buffer(&ray_table, 0, bytemuck::cast_slice(rays.table()));
 
         let [uniform, storage] = [Uniform, Storage { read_only: true }].map(|ty| {
             wgpu::BindingType::Buffer { ty, has_dynamic_offset: false, min_binding_size: None }
@@ -131,7 +180,7 @@ impl Stage {
         let entries = &[
             (0, uniforms.as_entire_binding()),
             (1, table.binding()),
-            (2, blind.as_entire_binding()),
+            (2, ray_table.as_entire_binding()),
         ]
         .map(|(binding, resource)| wgpu::BindGroupEntry { binding, resource });
         let group =
@@ -149,9 +198,7 @@ impl Stage {
     /// Runs these frames in one submission, and returns the last one's diffuse light.
     pub fn run(&mut self, frames: u32) -> Vec<DVec3> {
         for (&id, lamp) in self.instances.iter().zip(&self.lamps) {
-            let transform =
-                Mat4::from_translation(lamp.centre) * Mat4::from_scale(Vec3::splat(lamp.side));
-            self.set.set_instance(id, transform.to_cols_array_2d(), lamp.radiance.into()).unwrap();
+            self.set.set_instance(id, lamp.transform(), lamp.radiance.into()).unwrap();
         }
         let changed = self.set.commit();
         assert!(!self.table.update(GPU.device(), GPU.queue(), &self.set, &changed).unwrap());
@@ -191,6 +238,12 @@ impl Stage {
         };
         self.positions().map(light).collect()
     }
+}
+
+/// The block of WGSL in `docs/realtime.md` that has this word.
+pub fn guides_code(word: &str) -> &'static str {
+    let blocks = include_str!("../../docs/realtime.md").split("```wgsl").skip(1);
+    blocks.map(|rest| rest.split("```").next().unwrap()).find(|code| code.contains(word)).unwrap()
 }
 
 /// Counter-clockwise from below.
