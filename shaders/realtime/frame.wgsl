@@ -44,3 +44,11 @@ fn triqmc_detail_samples_lobe(roughness: f32) -> bool {
     return TRIQMC_DETAIL_LOBE_SAMPLES & (roughness > 0.0) & (roughness < TRIQMC_DETAIL_SMOOTH);
 }
 
+// Frames come in epochs, each of which keeps what the ones before it learnt of hidden lights. After a reset
+// they have 1, 1, 2, 4 and then this many frames.
+const TRIQMC_DETAIL_EPOCH = 8u;
+
+fn triqmc_detail_frames_into_epoch(age: u32) -> u32 {
+    return age & (min(1u << firstLeadingBit(age | 1u), TRIQMC_DETAIL_EPOCH) - 1u);
+}
+

@@ -103,7 +103,7 @@ impl RealtimePlan {
         let Self { size: [width, height], frame, age, options, .. } = *self;
         let history = (options.history as f32).to_bits();
         let words: Uniforms = [width, height, frame, options.seed, age, history, 0, 0];
-        // An age that overflows goes on from a large power of two, where an epoch of `bins.wgsl` starts.
+        // An age that overflows goes on from a large power of two, where an epoch of `frame.wgsl` starts.
         (self.frame, self.age) = (frame.wrapping_add(1), age.checked_add(1).unwrap_or(1 << 31));
         words.map(u32::to_le_bytes).concat()
     }

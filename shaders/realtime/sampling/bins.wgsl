@@ -11,14 +11,6 @@ const TRIQMC_DETAIL_TILE = 8;
 const TRIQMC_DETAIL_GROUPS = 4;
 const TRIQMC_DETAIL_COLUMNS = 4 * TRIQMC_DETAIL_GROUPS;
 
-// Frames come in epochs, each of which keeps the weights that the ones before it left. After a reset
-// they have 1, 1, 2, 4 and then this many frames.
-const TRIQMC_DETAIL_EPOCH = 8u;
-
-fn triqmc_detail_frames_into_epoch(age: u32) -> u32 {
-    return age & (min(1u << firstLeadingBit(age | 1u), TRIQMC_DETAIL_EPOCH) - 1u);
-}
-
 fn triqmc_detail_last_tile() -> vec2<i32> {
     return (vec2<i32>(triqmc_detail_size()) - 1) / TRIQMC_DETAIL_TILE;
 }
