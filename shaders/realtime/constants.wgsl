@@ -10,6 +10,8 @@
 const TRIQMC_DETAIL_LEAST_ROUGHNESS = 0.05;
 // Below this roughness a sample of the lobe is worth its ray. It is halfway between two that a guide can hold.
 const TRIQMC_DETAIL_SMOOTH = 5.5 / 31.0;
+// The share of a lobe's rays, from its middle outwards, whose hits steer the reprojection.
+const TRIQMC_DETAIL_LOBE_CORE = 0.8;
 // The least share of a glossy surface's bounces that each of its lobes gets.
 const TRIQMC_DETAIL_LEAST_LOBE_PROBABILITY = 0.125;
 // In pixels a frame. A surface that is faster takes a new shift of the lattice in each frame.
@@ -76,6 +78,8 @@ const TRIQMC_DETAIL_SPECULAR_TOLERANCE = 0.7; // Fitted; off at 1.
 const TRIQMC_DETAIL_WINDOW_WEIGHT = 7.4; // Fitted; off at 0.
 // A history's noise is taken to fall with this power of its frames.
 const TRIQMC_DETAIL_NOISE_POWER = 0.8; // Fitted; off at 1.
+// A factor of that noise where the lobe is sampled, since the lattice cancels more of it there.
+const TRIQMC_DETAIL_LOBE_NOISE = 0.3; // Fitted; off at 1.
 // How far a pixel's noise is taken to be that of its taps, where theirs is less. At most 1.
 const TRIQMC_DETAIL_RESTRAINT = 0.6; // Fitted; off at 0.
 // The noise over the squared light beyond which light is sparse, and how many times a pair's noise then counts.

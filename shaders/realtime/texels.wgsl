@@ -39,13 +39,21 @@ fn triqmc_detail_pack_hit(hit_distance: f32, view_gain: f32) -> u32 {
     return ((triqmc_detail_to_ufloats(vec4(hit_distance)).x + 0x20u) & 0xffc0u) | (u32(i32(round(31.0 * root))) & 0x3fu);
 }
 
+// In place of a view gain, this says that the distance is that to a *blocker*: something that a lobe's ray
+// met nearer than the light.
+const TRIQMC_DETAIL_BLOCKER = 0x20u;
+
+fn triqmc_detail_is_blocker(sample: vec4<u32>) -> bool {
+    return TRIQMC_DETAIL_LOBE_SAMPLES & ((sample.w & 0x3fu) == TRIQMC_DETAIL_BLOCKER);
+}
+
 fn triqmc_detail_hit_distance(sample: vec4<u32>) -> f32 {
     return triqmc_detail_from_ufloats(sample & vec4(0xffc0u)).w;
 }
 
 fn triqmc_detail_view_gain(sample: vec4<u32>) -> f32 {
     let root = f32(extractBits(i32(sample.w), 0u, 6u)) * (1.0 / 31.0);
-    return 0.5 * root * abs(root);
+    return select(0.5 * root * abs(root), 0.0, triqmc_detail_is_blocker(sample));
 }
 
 // In the compact form a result has half floats, and its light is `texel.rgb * exp2(texel.a)`.

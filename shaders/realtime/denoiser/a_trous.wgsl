@@ -78,7 +78,9 @@ fn pair_noises(centre: Centre, pairs: mat4x4<f32>, curvatures: vec4<f32>) -> vec
     let density = min(TRIQMC_DETAIL_SPARSE * levels / pooled, vec4(1e6));
     // A pixel that is noisier than its taps would give more light than they take.
     let theirs = max(own.w + 0.5 * transpose(pairs)[3], vec4(0.0));
-    return centre.noise_scale * mix(vec4(own.w), min(vec4(own.w), theirs), TRIQMC_DETAIL_RESTRAINT) + pooled * TRIQMC_DETAIL_SPARSE_WEIGHT / (1.0 + density * density);
+    let direct = centre.noise_scale * mix(vec4(own.w), min(vec4(own.w), theirs), TRIQMC_DETAIL_RESTRAINT) + pooled * TRIQMC_DETAIL_SPARSE_WEIGHT / (1.0 + density * density);
+    // Bounced light has no clean shadows to keep, and is always sparse.
+    return select(direct, pooled, TRIQMC_DETAIL_INDIRECT);
 }
 
 fn tolerance(signal: i32) -> f32 {

@@ -54,6 +54,8 @@ fn load_texel(signal: i32, pixel: vec2<i32>) -> Texel {
 
 fn load_centre(signal: i32, pixel: vec2<i32>) -> Centre {
     let frames = frames_at(signal, pixel);
-    return Centre(pixel, load_texel(signal, pixel), pow(frames, -TRIQMC_DETAIL_NOISE_POWER), TRIQMC_DETAIL_ESTIMATE_WEIGHT * exp2(1.0 - frames));
+    let has_lobe_samples = triqmc_detail_is_specular(signal) & triqmc_detail_samples_lobe(guide_at(pixel).roughness);
+    let noise_scale = select(1.0, TRIQMC_DETAIL_LOBE_NOISE, has_lobe_samples) * pow(frames, -TRIQMC_DETAIL_NOISE_POWER);
+    return Centre(pixel, load_texel(signal, pixel), noise_scale, TRIQMC_DETAIL_ESTIMATE_WEIGHT * exp2(1.0 - frames));
 }
 

@@ -17,6 +17,6 @@ fn triqmc_detail_sample_reflection(pixel: vec2<u32>, surface: TriqmcSurface, u: 
     if TRIQMC_DETAIL_BOUNCES > 0 && is_there {
         radiance += triqmc_detail_reflected_light(pixel, hit, triqmc_detail_second_point(pixel, is_moving), seed);
     }
-    return TriqmcDetailReflection(scattered.specular * radiance, hit_distance);
+    return TriqmcDetailReflection(scattered.specular * radiance, hit_distance, hit.detail_is_on_light);
 }
 

@@ -3,6 +3,7 @@
 struct TriqmcDetailReflection {
     radiance: vec3<f32>,
     hit_distance: f32,
+    is_on_light: bool,
 }
 
 // The distance to what a ray that misses has hit.
@@ -41,8 +42,7 @@ fn triqmc_detail_run(pixel: vec2<i32>) {
 
     var diffuse = vec4(0u);
     var specular = vec3(0.0);
-    var hit_distance = 0.0;
-    var view_gain = 0.0;
+    var hit = 0u;
     let is_smooth = triqmc_detail_samples_lobe(surface.detail_gloss.roughness) & triqmc_detail_is_there(surface);
     if triqmc_detail_is_there(surface) {
         let incoming = triqmc_detail_sample_incoming(vec2<u32>(pixel), surface, point.u);
@@ -52,18 +52,22 @@ fn triqmc_detail_run(pixel: vec2<i32>) {
         diffuse = triqmc_detail_pack_sample(radiance * lobes.diffuse, triqmc_detail_pack_outcome(point.bin, incoming.is_through));
         let weight = select(1.0, triqmc_detail_mis_weight(incoming.pdf_solid_angle, lobes.specular_pdf_solid_angle), is_smooth);
         specular = weight * radiance * lobes.specular;
-        hit_distance = incoming.distance;
         // The rest of the change is followed by moving the history.
         let gain = 1.0 - triqmc_detail_lobes(as_last_seen, incoming.direction).specular.g / max(lobes.specular.g, 1e-30);
-        view_gain = select(0.0, gain * (1.0 - triqmc_detail_mirror_share(surface)), incoming.is_through);
+        hit = triqmc_detail_pack_hit(incoming.distance, select(0.0, gain * (1.0 - triqmc_detail_mirror_share(surface)), incoming.is_through));
     }
     triqmc_detail_store_sample(TRIQMC_DETAIL_DIFFUSE_SIGNAL, pixel, diffuse);
     if is_smooth {
-        let reflection = triqmc_detail_sample_reflection(vec2<u32>(pixel), surface, triqmc_detail_lattice_point(vec2<u32>(pixel), is_moving), is_moving);
+        let u = triqmc_detail_lattice_point(vec2<u32>(pixel), is_moving);
+        let reflection = triqmc_detail_sample_reflection(vec2<u32>(pixel), surface, u, is_moving);
+        let is_brighter = reflection.is_on_light & (dot(reflection.radiance - specular, vec3(1.0)) > 0.0);
+        let is_blocker = !reflection.is_on_light & (reflection.hit_distance < triqmc_detail_hit_distance(vec4(hit))) & (u.x < TRIQMC_DETAIL_LOBE_CORE);
+        if is_brighter | is_blocker {
+            hit = triqmc_detail_pack_hit(reflection.hit_distance, 0.0) | select(0u, TRIQMC_DETAIL_BLOCKER, is_blocker);
+        }
         specular += reflection.radiance;
-        hit_distance = min(reflection.hit_distance, hit_distance);
     }
     if TRIQMC_DETAIL_SPECULAR {
-        triqmc_detail_store_sample(TRIQMC_DETAIL_SPECULAR_SIGNAL, pixel, triqmc_detail_pack_sample(specular, triqmc_detail_pack_hit(hit_distance, view_gain)));
+        triqmc_detail_store_sample(TRIQMC_DETAIL_SPECULAR_SIGNAL, pixel, triqmc_detail_pack_sample(specular, hit));
     }
 }
