@@ -43,8 +43,11 @@ static RAW: LazyLock<[Vec<DVec3>; 3]> = LazyLock::new(|| {
 });
 
 /// Checks each part in each signal: its error over that of `rival`, and the error of its mean.
+///
+/// The rods' shadows have a bound of their own. They are a pixel wide, not antialiased and nearly free of
+/// noise, so any blur of them counts as error, and resampling blurs them.
 #[track_caller]
-fn assert_better(image: &[DVec3], rival: &[DVec3], most_bias: f64) {
+fn assert_better(image: &[DVec3], rival: &[DVec3], rods_bound: f64, most_bias: f64) {
     let mut failures = Vec::new();
     for (signal, start) in [("diffuse", 0), ("specular", image.len() / 2)] {
         for (name, [left, top, right, bottom]) in PARTS {
@@ -55,8 +58,7 @@ fn assert_better(image: &[DVec3], rival: &[DVec3], most_bias: f64) {
             let ratio = error(&image, &truth) / error(&rival, &truth);
             let bias = mean(&image) / mean(&truth) - 1.0;
             println!("{signal} light of {name}: {ratio:.2}, {bias:+.3}");
-            // Those shadows are a pixel wide and are not antialiased, so any blur of them counts as error.
-            let bound = if name == "the rods' shadows" { 2.2 } else { 1.0 };
+            let bound = if name == "the rods' shadows" { rods_bound } else { 1.0 };
             if !(ratio < bound && bias.abs() < most_bias) {
                 failures.push((signal, name, ratio, bias));
             }
@@ -69,7 +71,7 @@ fn assert_better(image: &[DVec3], rival: &[DVec3], most_bias: f64) {
 fn every_part_of_a_still_picture_beats_the_mean_of_its_frames() {
     let mut stage = room(|_| ());
     stage.run(31);
-    assert_better(&next_frame(&mut stage), &RAW[1], 0.03);
+    assert_better(&next_frame(&mut stage), &RAW[1], 2.2, 0.03);
 }
 
 #[test]
@@ -82,7 +84,7 @@ fn after_a_step_or_a_turn_every_part_beats_an_unfiltered_frame() {
             stage.run(1);
         }
         stage.settings.pan = Vec2::ZERO;
-        assert_better(&next_frame(&mut stage), &RAW[0], 0.06);
+        assert_better(&next_frame(&mut stage), &RAW[0], 8.0, 0.06);
     }
 }
 

@@ -34,7 +34,10 @@ fn triqmc_detail_run(pixel: vec2<i32>) {
     // Before the lights, or the camera's matrix would hold registers all through them.
     var as_last_seen = surface;
     as_last_seen.detail_gloss.view = triqmc_detail_last_view(surface);
-    let is_moving = triqmc_detail_is_moving(surface, pixel);
+    let is_smooth = triqmc_detail_samples_lobe(surface.detail_gloss.roughness) & triqmc_detail_is_there(surface);
+    // A mirror image moves when the view turns, even where its surface does not.
+    let turn = distance(as_last_seen.detail_gloss.view, surface.detail_gloss.view);
+    let is_moving = triqmc_detail_is_moving(surface, pixel) | (is_smooth & (turn * f32(triqmc_detail_size().y) > TRIQMC_DETAIL_RESHIFT_SPEED));
     var point = TriqmcDetailWarped(triqmc_detail_lattice_point(vec2<u32>(pixel), is_moving), 1.0, 0);
     if TRIQMC_DETAIL_LEARNING {
         point = triqmc_detail_towards_visible(point.u, surface.detail_last_pixel);
@@ -43,7 +46,6 @@ fn triqmc_detail_run(pixel: vec2<i32>) {
     var diffuse = vec4(0u);
     var specular = vec3(0.0);
     var hit = 0u;
-    let is_smooth = triqmc_detail_samples_lobe(surface.detail_gloss.roughness) & triqmc_detail_is_there(surface);
     if triqmc_detail_is_there(surface) {
         let incoming = triqmc_detail_sample_incoming(vec2<u32>(pixel), surface, point.u);
         // The learning's density stays out of the MIS weights, which need only sum to 1.
