@@ -281,6 +281,8 @@ export async function pictures(stage) {
   THREE.RectAreaLightNode.setLTC(RectAreaLightTexturesLib.init());
   floor.material = new THREE.MeshStandardMaterial({ color: "gold", roughness: 0.7 });
   stage.show(new THREE.RectAreaLight("white", 4, 1, 1).translateY(1).rotateX(-Math.PI / 2));
+  // Or the history of the last lamp would be part of the reference.
+  stage.lights.reset();
   await stage.run(1);
   const theirs = new Map((await stage.pixels()).map(({ x, z, colour }) => [`${x} ${z}`, colour]));
   stage.show(lamp());

@@ -21,7 +21,8 @@ export class Timings {
    * @param {number} count of frames
    */
   constructor(device, count) {
-    [this.#device, this.#count] = [device, count];
+    this.#device = device;
+    this.#count = count;
     this.#queries = device.features.has("timestamp-query") ? device.createQuerySet({ type: "timestamp", count: QUERIES }) : undefined;
     /** @type {Promise<string>} */
     this.report = new Promise((resolve, reject) => Object.assign(this.#outcome, { resolve, reject }));
