@@ -39,6 +39,8 @@ export class RealtimePass {
   private constructor();
   /** A bad size or history gives a `RangeError`, and a fault in your WGSL or layouts a `GPUPipelineError`. */
   static create(device: GPUDevice, descriptor: RealtimeDescriptor): Promise<RealtimePass>;
+  /** A pass for another view, with the same size and options, and no history. It shares the pipelines, so nothing is compiled. */
+  clone(): RealtimePass;
 
   /**
    * Records one frame. The bind groups have the descriptor's `layouts`. With `timestamps`, step `k` writes the times

@@ -1,6 +1,6 @@
 // The real-time pass on a GPUDevice. `realtime.d.ts` documents it, and `../src/realtime.rs` the calls into WebAssembly.
 
-import { instantiate } from "./instance.js";
+import { compile } from "./instance.js";
 
 function checkSize(device, width, height) {
   // Some textures are rounded up to whole tiles of 8 pixels.
@@ -12,6 +12,8 @@ function checkSize(device, width, height) {
 
 export class RealtimePass {
   #device;
+  #module;
+  #settings;
   #wasm;
   #plan;
   #uniforms;
@@ -28,12 +30,23 @@ export class RealtimePass {
     if (history !== history >>> 0) throw new RangeError(`the history is ${history}, and must be a whole number of frames`);
     const pass = new RealtimePass();
     pass.#device = device;
-    pass.#wasm = await instantiate(wasm);
+    pass.#module = await compile(wasm);
     const inOrder = [shadows, emissionMaps, specular, learning, filter, sampling, compact, showHistory];
     const bits = inOrder.reduce((sum, on, bit) => sum | ((on ? 1 : 0) << bit), 0);
-    pass.#readPlan(pass.#wasm.plan_new(width, height, bits, history, seed));
+    pass.#settings = [bits, history, seed];
+    pass.#makePlan(await WebAssembly.instantiate(pass.#module), width, height);
     pass.#pipelines = await Promise.all(pass.#plan.steps.map((_, index) => pass.#compile(index, wgsl, layouts)));
-    pass.#uniforms = device.createBuffer({ label: "triqmc", size: pass.#plan.uniformSize, usage: GPUBufferUsage.UNIFORM | GPUBufferUsage.COPY_DST });
+    pass.#allocate();
+    return pass;
+  }
+
+  clone() {
+    const pass = new RealtimePass();
+    pass.#device = this.#device;
+    pass.#module = this.#module;
+    pass.#settings = this.#settings;
+    pass.#pipelines = this.#pipelines;
+    pass.#makePlan(new WebAssembly.Instance(this.#module), this.diffuse.width, this.diffuse.height);
     pass.#allocate();
     return pass;
   }
@@ -111,6 +124,7 @@ export class RealtimePass {
   #allocate() {
     const { TEXTURE_BINDING, STORAGE_BINDING, COPY_SRC, COPY_DST } = GPUTextureUsage;
     const usage = TEXTURE_BINDING | STORAGE_BINDING | COPY_SRC | COPY_DST;
+    this.#uniforms ??= this.#device.createBuffer({ label: "triqmc", size: this.#plan.uniformSize, usage: GPUBufferUsage.UNIFORM | GPUBufferUsage.COPY_DST });
     for (const texture of this.#textures) texture.destroy();
     const { textures, formats } = this.#plan;
     this.#textures = textures.map((size, index) => this.#device.createTexture({ label: "triqmc", size, format: formats[index], usage }));
@@ -119,6 +133,11 @@ export class RealtimePass {
       const entries = [{ buffer: this.#uniforms }, ...views].map((resource, binding) => ({ binding, resource }));
       return this.#device.createBindGroup({ layout: this.#pipelines[index].own, entries });
     });
+  }
+
+  #makePlan({ exports }, width, height) {
+    this.#wasm = exports;
+    this.#readPlan(exports.plan_new(width, height, ...this.#settings));
   }
 
   #readPlan(wentWell) {

@@ -1,23 +1,7 @@
-// The bindings of `triqmc/three`, and the surfaces that it gives to the real-time pass.
+// The lights and the surfaces that `triqmc/three` gives to the real-time pass.
 
-struct Frame {
-    // From the world to the last frame's clip space.
-    last_clip: mat4x4<f32>,
-    // Homogeneous: an orthographic camera is infinitely far away, with a w of zero.
-    eye: vec4<f32>,
-    // Its dot product with (position, 1) is the height of a pixel there.
-    pixel_size: vec4<f32>,
-    // Where these start in the pool.
-    light_table: u32,
-    map_headers: u32,
-}
-
-@group(0) @binding(0) var<uniform> frame: Frame;
-@group(0) @binding(1) var<storage> pool: array<vec4<u32>>;
-// The G-buffer, which `g-buffer.js` describes.
-@group(0) @binding(2) var positions: texture_2d<f32>;
-@group(0) @binding(3) var normals: texture_2d<f32>;
-@group(0) @binding(4) var motions: texture_2d<f32>;
+// The position of the surface that is being lit, which the pass does not give to `triqmc_emission_map`.
+var<private> lit_position: vec3<f32>;
 
 fn triqmc_light_entry(index: u32) -> vec4<u32> {
     return pool[frame.light_table + index];
@@ -27,6 +11,7 @@ fn triqmc_pixel_surface(pixel: vec2<u32>) -> TriqmcSurface {
     let position = textureLoad(positions, pixel, 0);
     let normal = textureLoad(normals, pixel, 0);
     let motion = textureLoad(motions, pixel, 0);
+    lit_position = position.xyz;
 
     let last_position = position.xyz - motion.xyz;
     let last = frame.last_clip * vec4(last_position, 1.0);
@@ -38,4 +23,23 @@ fn triqmc_pixel_surface(pixel: vec2<u32>) -> TriqmcSurface {
     let root_of_reflectance = unpack4x8unorm(u32(position.w) - 1u).rgb;
     let glossy = triqmc_with_gloss(matte, gloss, root_of_reflectance * root_of_reflectance);
     return triqmc_with_last_camera(glossy, frame.last_clip);
+}
+
+// How a point or a spot light differs from the glowing ball that stands in for it: by three's cone, range and decay.
+// `scene-lights.js` writes two records for each emitter, and zeros give 1.
+fn falloff(light: TriqmcLightSample) -> f32 {
+    if light.instance >= frame.falloff_count {
+        return 1.0;
+    }
+    let cone = bitcast<vec4<f32>>(pool[frame.falloffs + 2u * light.instance]);
+    let range = bitcast<vec4<f32>>(pool[frame.falloffs + 2u * light.instance + 1u]);
+    let reach = max(distance(lit_position, light.position), 1e-9);
+    let in_cone = smoothstep(0.0, 1.0, 1.0 + cone.w + dot(cone.xyz, lit_position - light.position) / reach);
+    let share = min(reach * range.x, 1.0);
+    let window = 1.0 - share * share * share * share;
+    return in_cone * window * window * pow(reach, range.y);
+}
+
+fn triqmc_emission_map(light: TriqmcLightSample) -> vec3<f32> {
+    return falloff(light) * emissive_map(light);
 }

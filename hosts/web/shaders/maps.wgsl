@@ -37,7 +37,7 @@ fn look_up(header: vec4<u32>, coordinates: vec2<f32>) -> vec4<f32> {
 }
 
 // The light set has the coordinates as transformed.
-fn triqmc_emission_map(light: TriqmcLightSample) -> vec3<f32> {
+fn emissive_map(light: TriqmcLightSample) -> vec3<f32> {
     let at = triqmc_light_map_point(TriqmcLightPoint(light.instance, light.triangle, light.weights));
     if at.map == TRIQMC_NO_MAP {
         return vec3(1.0);

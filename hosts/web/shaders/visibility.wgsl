@@ -13,6 +13,10 @@ fn triqmc_ray_map(map: u32, coordinates: vec2<f32>) -> vec4<f32> {
 }
 
 fn triqmc_visibility(pixel: vec2<u32>, position: vec3<f32>, normal: vec3<f32>, light: TriqmcLightSample) -> vec3<f32> {
+    // This saves the ray, and lets the pass learn which lights do not reach here.
+    if falloff(light) == 0.0 {
+        return vec3(0.0);
+    }
     // The rasteriser snaps corners to a fine grid, so a position may be off its triangle by a small part of a pixel.
     let origin = position + 0.1 * dot(frame.pixel_size, vec4(position, 1.0)) * normal;
     let ray = triqmc_shadow_ray(origin, normal, light.position + light.margin * light.normal);

@@ -6,12 +6,12 @@ import * as THREE from "three/webgpu";
 import { ggx, lambert, nextFrame, rectangle } from "./stage.js";
 
 const WHITE = [4, 4, 4];
-const square = (x, z, radiance = WHITE) => rectangle(x - 0.5, x + 0.5, z - 0.5, z + 0.5, radiance);
-const facingDown = (width = 1, depth = 1) => new THREE.PlaneGeometry(width, depth).rotateX(Math.PI / 2);
-const glow = (more) => new THREE.MeshStandardMaterial({ emissive: "white", emissiveIntensity: 4, ...more });
-const moveTo = (x, y, z) => new THREE.Matrix4().makeTranslation(x, y, z);
+export const square = (x, z, radiance = WHITE) => rectangle(x - 0.5, x + 0.5, z - 0.5, z + 0.5, radiance);
+export const facingDown = (width = 1, depth = 1) => new THREE.PlaneGeometry(width, depth).rotateX(Math.PI / 2);
+export const glow = (more) => new THREE.MeshStandardMaterial({ emissive: "white", emissiveIntensity: 4, ...more });
+export const moveTo = (x, y, z) => new THREE.Matrix4().makeTranslation(x, y, z);
 
-function lamp(material = glow(), geometry = facingDown()) {
+export function lamp(material = glow(), geometry = facingDown()) {
   return new THREE.Mesh(geometry, material).translateY(1);
 }
 
@@ -143,10 +143,10 @@ export async function maps(stage) {
 }
 
 // A sheet half way up, over all x below its edge. From x, it hides the lamp up to 2 edge - x.
-const shadowed = (edge) => (x, z) => lambert([{ ...square(0, 0), x0: Math.max(-0.5, 2 * edge - x) }], x, z);
+export const shadowed = (edge) => (x, z) => lambert([{ ...square(0, 0), x0: Math.max(-0.5, 2 * edge - x) }], x, z);
 const sheet = (segments = 1) => new THREE.PlaneGeometry(8, 8, segments, segments).rotateX(Math.PI / 2);
-const blind = (material, geometry = sheet()) => Object.assign(new THREE.Mesh(geometry, material), { castShadow: true }).translateY(0.5);
-const texels = (...bytes) => Object.assign(new THREE.DataTexture(Uint8Array.from(bytes.flat()), bytes.length, 1), { needsUpdate: true });
+export const blind = (material, geometry = sheet()) => Object.assign(new THREE.Mesh(geometry, material), { castShadow: true }).translateY(0.5);
+export const texels = (...bytes) => Object.assign(new THREE.DataTexture(Uint8Array.from(bytes.flat()), bytes.length, 1), { needsUpdate: true });
 
 export async function alpha(stage) {
   const [solid, hole] = [[255, 255, 255, 255], [0, 0, 0, 0]];

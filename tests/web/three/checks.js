@@ -2,6 +2,7 @@
 import * as THREE from "three/webgpu";
 import { EmissiveLights } from "triqmc/three";
 import * as changes from "./changes.js";
+import * as scenes from "./scenes.js";
 import { Stage, nextFrame } from "./stage.js";
 
 /** Notes the GPU's resources as they are made, and returns the set of those not yet destroyed. */
@@ -39,8 +40,8 @@ export function checksOf({ renderer, scene, camera, lights }) {
     async change(kind) {
       stage.resize(64);
       // A new pass takes the same samples in every run, however many frames the app has drawn.
-      await lights.setOptions({});
-      const result = await changes[kind](stage);
+      await lights.setOptions({ resolutionScale: 1 });
+      const result = await (changes[kind] ?? scenes[kind])(stage);
       return result ?? stage.readings.splice(0);
     },
 

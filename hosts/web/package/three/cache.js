@@ -35,7 +35,7 @@ export class Claim {
  * @template T
  */
 export class Cache {
-  /** @type {Map<string, { value: T, idleFrames: number, claims: Set<WeakRef<Claim>> }>} */
+  /** @type {Map<unknown, { value: T, idleFrames: number, claims: Set<WeakRef<Claim>> }>} */
   #entries = new Map();
   /** @type {WeakMap<Claim, { claims: Set<WeakRef<Claim>> }>} */
   #claimed = new WeakMap();
@@ -53,15 +53,15 @@ export class Cache {
   }
 
   /**
-   * @param {string} key
+   * @param {unknown} key
    * @param {() => T} make whose value must not refer to the claim
    * @param {Claim} [claim]
    * @returns {T}
    */
   get(key, make, claim) {
-    const entry = this.#entries.get(key) ?? { value: make(), idleFrames: 0, claims: new Set() };
+    let entry = this.#entries.get(key);
+    if (!entry) this.#entries.set(key, (entry = { value: make(), idleFrames: 0, claims: new Set() }));
     entry.idleFrames = 0;
-    this.#entries.set(key, entry);
     if (claim && this.#claimed.get(claim) !== entry) {
       this.#claimed.get(claim)?.claims.delete(claim.weak);
       this.#claimed.set(claim, entry);
@@ -73,16 +73,16 @@ export class Cache {
   /** Ends a frame. */
   sweep() {
     const prunes = ++this.#frame % PATIENCE === 0;
-    for (const [key, entry] of this.#entries) {
+    this.#entries.forEach((entry, key) => {
       if (prunes) for (const claim of entry.claims) if (!claim.deref()) entry.claims.delete(claim);
-      if (entry.idleFrames++ <= this.#patience) continue;
+      if (entry.idleFrames++ <= this.#patience) return;
       if ([...entry.claims].some((claim) => claim.deref()?.isValid)) {
         entry.idleFrames = 0;
-        continue;
+        return;
       }
       this.#entries.delete(key);
       this.#free(entry.value);
-    }
+    });
   }
 }
 
@@ -94,7 +94,7 @@ export class Cache {
  */
 export function once(work) {
   const results = new Map();
-  return (key, extra) => (results.has(key) ? results : results.set(key, work(key, extra))).get(key);
+  return (key, extra) => results.get(key) ?? (results.has(key) ? results : results.set(key, work(key, extra))).get(key);
 }
 
 /** @type {WeakMap<object, number>} */

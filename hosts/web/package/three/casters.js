@@ -1,6 +1,6 @@
 // Keeps a ray set, and its table on the GPU, in step with the parts that cast shadows.
 
-/** @import { Mesh } from "three/webgpu" */
+/** @import { Mesh, Texture } from "three/webgpu" */
 /** @import { Instance, Mesh as RayMesh } from "../index.js" */
 /** @import { RayMaterial, RayMeshDescriptor, RaySet } from "../rays.js" */
 /** @import { Maps } from "./maps.js" */
@@ -8,7 +8,7 @@
 /** @import { Part, Warn } from "./parts.js" */
 import { inSlices, pause } from "../background.js";
 import { RayError } from "../rays.js";
-import { Cache, PATIENCE, Watch, once, serialOf } from "./cache.js";
+import { Cache, PATIENCE, once, serialOf } from "./cache.js";
 import { blends, firstOf, surfaceMapsOf } from "./materials.js";
 import { RAISE_THE_LIMITS, RECORD_BYTES, createStorage, storageLimit } from "./pool.js";
 import { uvAttribute, versionOf } from "./shape.js";
@@ -16,7 +16,6 @@ import { uvAttribute, versionOf } from "./shape.js";
 /**
  * A shape in the set. It has no `mesh` while that is being prepared, or if the set has refused it.
  * @typedef {object} Entry
- * @property {string} key
  * @property {RayMesh} [mesh]
  * @property {Promise<void>} [preparing]
  * @property {number} restVersion the shape's, as the set has it
@@ -25,16 +24,29 @@ import { uvAttribute, versionOf } from "./shape.js";
  */
 
 /**
- * What a material does to rays, and the same as text, to compare.
- * @typedef {{ fields: RayMaterial, text: string }} Look
+ * What a material does to rays, the same as text to compare, and the map whose coordinates it needs.
+ * @typedef {{ fields: RayMaterial, text: string, texture: Texture | undefined }} Look
+ */
+
+/**
+ * A part's instances, and what they were made from. A transform that the set has refused has no instance.
+ * @typedef {object} Placement
+ * @property {(Instance | undefined)[]} instances
+ * @property {RayMesh} [mesh]
+ * @property {Part["transforms"]} [transforms]
+ * @property {string} [text] of the look
+ * @property {boolean} [castShadow]
+ * @property {Part["lamps"]} [lamps]
  */
 
 /** @param {number} value */
 const saturate = (value) => Math.min(Math.max(value, 0), 1);
 
-/** @param {Part} part */
-function uvsOf({ mesh, material }) {
-  const texture = firstOf(surfaceMapsOf(material));
+/**
+ * @param {Part} part
+ * @param {Texture | undefined} texture
+ */
+function uvsOf({ mesh, material }, texture = firstOf(surfaceMapsOf(material))) {
   return texture && uvAttribute(mesh, texture);
 }
 
@@ -50,8 +62,8 @@ export class Casters {
     if (entry.mesh) this.#set.removeMesh(entry.mesh);
   });
   /**
-   * By part. A transform that the set has refused has no instance.
-   * @type {Cache<{ instances: (Instance | undefined)[], transforms?: Part["transforms"], look: Watch }>}
+   * By part.
+   * @type {Cache<Placement>}
    */
   #placed = new Cache(0, ({ instances }) => this.#remove(instances));
 
@@ -74,10 +86,10 @@ export class Casters {
     const lookOf = once((/** @type {AnyMaterial} */ material, /** @type {Mesh} */ mesh) => this.#look(material, mesh));
     for (const part of parts) {
       const look = part.isSolid && (part.mesh.castShadow || part.lamps) && lookOf(part.material, part.mesh);
-      const entry = look && this.#entry(part);
+      const entry = look && this.#entry(part, look.texture && uvsOf(part, look.texture));
       if (!entry || entry.preparing) continue;
       this.#pose(part, entry);
-      if (entry.mesh && entry.isUsable) this.#place(part, entry.mesh, `${part.key} ${entry.key}`, look);
+      if (entry.mesh && entry.isUsable) this.#place(part, entry.mesh, look);
     }
     this.#placed.sweep();
     this.#meshes.sweep();
@@ -90,7 +102,7 @@ export class Casters {
    */
   async prepare(part) {
     this.#look(part.material, part.mesh);
-    const entry = this.#entry(part);
+    const entry = this.#entry(part, uvsOf(part));
     if (entry.restVersion > 0) return entry.preparing;
     entry.restVersion = part.shape.restVersion;
     entry.preparing = this.#build(part, entry).finally(() => (entry.preparing = undefined));
@@ -116,11 +128,13 @@ export class Casters {
     for (const [start, end] of this.#commit()) await inSlices(start, end, (from, to) => this.#upload(from, to));
   }
 
-  /** @param {Part} part */
-  #entry(part) {
-    const uvs = uvsOf(part);
-    const key = uvs ? [part.shape.id, serialOf(uvs), versionOf(uvs)].join() : String(part.shape.id);
-    return this.#meshes.get(key, () => ({ key, restVersion: 0, version: 0, isUsable: false }), part.claim);
+  /**
+   * @param {Part} part
+   * @param {ReturnType<typeof uvsOf>} uvs
+   */
+  #entry(part, uvs) {
+    const key = uvs ? [part.shape.id, serialOf(uvs), versionOf(uvs)].join() : part.shape.id;
+    return this.#meshes.get(key, () => ({ restVersion: 0, version: 0, isUsable: false }), part.claim);
   }
 
   /**
@@ -171,25 +185,27 @@ export class Casters {
       isBlended: blends(material),
       transmission: saturate((material.transmission ?? 0) * (1 - (material.metalness ?? 0))),
     };
-    return { fields, text: Object.values(fields).join() };
+    return { fields, text: Object.values(fields).join(), texture: firstOf(textures) };
   }
 
   /**
    * @param {Part} part
    * @param {RayMesh} mesh
-   * @param {string} key
    * @param {Look} look
    */
-  #place(part, mesh, key, { fields, text }) {
-    const placed = this.#placed.get(key, () => ({ instances: [], look: new Watch() }));
+  #place(part, mesh, { fields, text }) {
+    const placed = this.#placed.get(part, () => ({ instances: [] }));
     const { instances } = placed;
-    const [hasMoved, hasNewLook] = [placed.transforms !== part.transforms, placed.look.changed([text, part.mesh.castShadow, part.lamps])];
-    if (!hasMoved && !hasNewLook) return;
-    placed.transforms = part.transforms;
-    this.#remove(instances.splice(part.transforms.length));
-    part.transforms.forEach((transform, index) => {
+    const { transforms, lamps } = part;
+    const { castShadow } = part.mesh;
+    const hasMoved = placed.transforms !== transforms;
+    const hasNewLook = placed.text !== text || placed.castShadow !== castShadow || placed.lamps !== lamps;
+    if (!hasMoved && !hasNewLook && placed.mesh === mesh) return;
+    this.#remove(instances.splice(placed.mesh === mesh ? transforms.length : 0));
+    Object.assign(placed, { mesh, transforms, text, castShadow, lamps });
+    transforms.forEach((transform, index) => {
       const instance = instances[index];
-      const material = () => ({ ...fields, castsShadow: part.mesh.castShadow, emitter: part.lamps?.[index].index });
+      const material = () => ({ ...fields, castsShadow: castShadow, emitter: lamps?.[index].index });
       try {
         // A scale of zero is a usual way to hide an instance, and too common for an exception each.
         if (transform.determinant() !== 0) {

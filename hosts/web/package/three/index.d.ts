@@ -11,8 +11,10 @@ export interface EmissiveLightsOptions {
   learning?: boolean;
   /** The most frames that are averaged, from 1 to 255. The default is 64. */
   history?: number;
-  /** The size of the lighting beside that of the canvas, above 0 and up to 1. The default is 1. */
-  resolutionScale?: number;
+  /** The size of the lighting beside that of the canvas, above 0 and up to 1, or `"auto"` to hold the frame rate. The default is 1. */
+  resolutionScale?: number | "auto";
+  /** Draw each `RectAreaLight`, `PointLight` and `SpotLight` through the pass, with its shadows, in place of three. The default is false. */
+  sceneLights?: boolean;
   /** For debugging: lights each surface by the length of its history, and by why that was dropped. The default is false. */
   showHistory?: boolean;
   seed?: number;
@@ -24,7 +26,7 @@ export class EmissiveLights {
   /** Rejects if the renderer has no WebGPU, and with a `RangeError` if an option is out of range. */
   static create(renderer: WebGPURenderer, scene: Scene, options?: EmissiveLightsOptions): Promise<EmissiveLights>;
 
-  /** Lights what this camera sees. Call it in each frame, after your changes and before you render. */
+  /** Lights what this camera sees. Call it in each frame, after your changes and before you render, for each camera that you render with. */
   update(camera: Camera): void;
   /**
    * Builds what an object and its children need, without stopping the page. Await it before you add a large object,

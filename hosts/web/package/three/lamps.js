@@ -1,5 +1,6 @@
 // Keeps a light set, and its table in the pool, in step with the parts that glow.
 
+/** @import { InstancedMesh } from "three/webgpu" */
 /** @import { Instance, LightSet, Mesh as LightMesh, MeshDescriptor } from "../index.js" */
 /** @import { MapCopy, Maps } from "./maps.js" */
 /** @import { Part, Warn } from "./parts.js" */
@@ -7,7 +8,7 @@
 import { BackSide, DoubleSide } from "three/webgpu";
 import { LightError } from "../index.js";
 import { Cache, PATIENCE, Watch } from "./cache.js";
-import { emissionMapsOf, firstOf, isClear } from "./materials.js";
+import { emissionMapsOf, firstOf, glows, isClear } from "./materials.js";
 import { Block } from "./pool.js";
 import { uvAttribute, versionOf } from "./shape.js";
 
@@ -140,11 +141,14 @@ export class Lamps {
   #place(part, mesh, key) {
     const { instances, watch } = this.#placed.get(key, () => ({ instances: [], watch: new Watch() }));
     part.lamps = instances;
-    if (!watch.changed([part.transforms, ...(part.radiance ?? [])])) return;
+    const colours = glows(part.material) ? /** @type {InstancedMesh} */ (part.mesh).instanceColor : null;
+    const { radiance = [0, 0, 0] } = part;
+    if (!watch.changed([part.transforms, ...radiance, colours, colours?.version])) return;
     for (const surplus of instances.splice(part.transforms.length)) this.#set.removeInstance(surplus);
     part.transforms.forEach(({ elements }, index) => {
       const instance = (instances[index] ??= this.#set.addInstance(mesh, SWITCHED_OFF));
-      if (!this.#attempt(part, () => this.#set.setInstance(instance, elements, part.radiance))) this.#set.setInstance(instance, SWITCHED_OFF);
+      const tint = /** @type {typeof radiance} */ (colours ? radiance.map((value, channel) => value * colours.getComponent(index, channel)) : radiance);
+      if (!this.#attempt(part, () => this.#set.setInstance(instance, elements, tint))) this.#set.setInstance(instance, SWITCHED_OFF);
     });
   }
 

@@ -7,6 +7,7 @@
 /** @import { Pool } from "./pool.js" */
 import { ClampToEdgeWrapping, Matrix3, MirroredRepeatWrapping, NearestFilter, RepeatWrapping } from "three/webgpu";
 import { Cache, Claim, PATIENCE, Watch } from "./cache.js";
+import { gpuTextureOf } from "./internals.js";
 import { blends, emissionMapsOf, firstOf, surfaceMapsOf } from "./materials.js";
 import { Block, RECORD_BYTES } from "./pool.js";
 import SHADERS from "./shaders.js";
@@ -211,8 +212,7 @@ export class Maps {
    */
   #source(texture) {
     this.#renderer.initTexture(texture);
-    /** @type {GPUTexture | undefined} */
-    const source = /** @type {any} */ (this.#renderer.backend).get(texture).texture;
+    const source = gpuTextureOf(this.#renderer, texture);
     return !source || source.depthOrArrayLayers > 1 || source.sampleCount > 1 || /int$|depth/.test(source.format) ? undefined : source;
   }
 

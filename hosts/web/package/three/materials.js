@@ -1,15 +1,17 @@
 // What a material means for the light.
 
 /** @import { MeshPhysicalNodeMaterial, Texture } from "three/webgpu" */
-import { AdditiveBlending } from "three/webgpu";
+import { AdditiveBlending, NoBlending, NormalBlending } from "three/webgpu";
 
 /**
  * Any of three's materials. Each has some of these properties.
  * @typedef {import("three/webgpu").Material & Partial<Omit<MeshPhysicalNodeMaterial, keyof import("three/webgpu").Material>>} AnyMaterial
  */
 
-/** A surface that stops less of the light than this counts as clear. */
-export const LEAST_OPACITY = 0.5;
+/** A lamp that stops less of the light than this counts as clear. */
+const LEAST_OPACITY = 0.5;
+/** Below this alpha, what is behind a blended surface shows, and so must be lit. */
+export const OPAQUE_ALPHA = 0.99;
 
 /**
  * The textures that one copy is made from: that of its colour, and the two whose product is its alpha.
@@ -30,7 +32,7 @@ function opacityOf(material) {
 }
 
 /**
- * Whether the pass goes through to what is behind it.
+ * Whether most light goes through it.
  * @param {AnyMaterial} material
  */
 export function isClear(material) {
@@ -55,11 +57,39 @@ export function takesLight(material) {
 }
 
 /**
- * Whether the pass lights its very surface. This can change with no new shader.
+ * Whether what is behind it shows, whatever its alpha.
  * @param {AnyMaterial} material
  */
-export function isInGBuffer(material) {
-  return takesLight(material) && material.colorWrite && !isClear(material);
+export function isVeil({ transmission, transmissionNode, backdropNode, blending }) {
+  return Boolean(transmission || transmissionNode || backdropNode) || (blending !== NormalBlending && blending !== NoBlending);
+}
+
+/** @param {AnyMaterial} material */
+export function hasClearcoat(material) {
+  return Boolean(material.clearcoat || material.clearcoatNode);
+}
+
+/** @param {AnyMaterial} material */
+function hasLitSurface(material) {
+  return takesLight(material) && material.colorWrite && !material.wireframe;
+}
+
+/**
+ * Whether any of it may be in the opaque layer. This and the next can change with no new shader.
+ * @param {AnyMaterial} material
+ */
+export function isInOpaqueLayer(material) {
+  return hasLitSurface(material) && !isVeil(material) && (!material.transparent || material.opacity >= OPAQUE_ALPHA || Boolean(material.opacityNode));
+}
+
+/**
+ * Whether it is in the clear layer, which has the nearest clear surface or clearcoat.
+ * @param {AnyMaterial} material
+ */
+export function isInClearLayer(material) {
+  const { transparent, opacity, map, alphaMap, vertexColors, colorNode, opacityNode } = material;
+  const mayBlend = transparent && Boolean(opacity < OPAQUE_ALPHA || map || alphaMap || vertexColors || colorNode || opacityNode);
+  return hasLitSurface(material) && (mayBlend || isVeil(material) || hasClearcoat(material));
 }
 
 /**
@@ -71,13 +101,22 @@ export function isGlossy(material) {
 }
 
 /**
+ * Whether it shines with its `color`, its `map` and its instances' colours, and not with its emissive ones.
+ * @param {AnyMaterial} material
+ */
+export function glows(material) {
+  return material.userData?.glow !== undefined;
+}
+
+/**
  * @param {AnyMaterial} material
  * @returns {[number, number, number] | undefined} the factor of its emissive map, unless it is dark
  */
 export function radianceOf(material) {
-  const { r = 0, g = 0, b = 0 } = material.emissive ?? {};
-  const scale = (material.emissiveIntensity ?? 1) * opacityOf(material);
-  const isDark = material.emissiveNode || material.wireframe || scale === 0 || (r === 0 && g === 0 && b === 0);
+  const [colour, intensity] = glows(material) ? [material.color, material.userData.glow] : [material.emissiveNode ? undefined : material.emissive, material.emissiveIntensity];
+  const { r = 0, g = 0, b = 0 } = colour ?? {};
+  const scale = (intensity ?? 1) * opacityOf(material);
+  const isDark = material.wireframe || scale === 0 || (r === 0 && g === 0 && b === 0);
   return isDark ? undefined : [scale * r, scale * g, scale * b];
 }
 
@@ -90,7 +129,7 @@ function readsAlpha(material) {
  * Whether a node cuts holes in it.
  * @param {AnyMaterial} material
  */
-export function hasAlphaNode(material) {
+function hasAlphaNode(material) {
   return Boolean(material.maskNode || (readsAlpha(material) && (material.opacityNode || material.alphaTestNode)));
 }
 
@@ -99,7 +138,8 @@ export function hasAlphaNode(material) {
  * @returns {Textures} those that shape its emission
  */
 export function emissionMapsOf(material) {
-  return readsAlpha(material) ? [material.emissiveMap, material.map, material.alphaMap] : [material.emissiveMap];
+  const colour = glows(material) ? material.map : material.emissiveMap;
+  return readsAlpha(material) ? [colour, material.map, material.alphaMap] : [colour];
 }
 
 /**
@@ -122,7 +162,21 @@ export function firstOf(textures) {
  * Whether they all lie on the mesh in the same way.
  * @param {Textures} textures
  */
-export function areAligned(textures) {
+function areAligned(textures) {
   const first = firstOf(textures);
   return textures.every((other) => !first || !other || (other.channel === first.channel && other.matrix.equals(first.matrix)));
+}
+
+/**
+ * @param {AnyMaterial} material of a lamp or a caster
+ * @returns {string[]} what its light and its shadow leave out
+ */
+export function omissionsOf(material) {
+  const isAligned = areAligned(emissionMapsOf(material)) && areAligned(surfaceMapsOf(material));
+  return [
+    material.displacementMap && "light and shadows leave out a displacementMap",
+    hasAlphaNode(material) && "light and shadows leave out the holes that a node cuts",
+    glows(material) && (material.vertexColors || material.colorNode) && "a glow leaves out vertex colours and a colorNode",
+    !isAligned && "light and shadows take a material's maps to have one transform and channel, and these do not",
+  ].filter((omission) => typeof omission === "string");
 }

@@ -1,16 +1,17 @@
-// Finds the parts of a scene that glow or cast shadows.
+// Finds the parts of a scene that glow or cast shadows. This runs over every mesh in every frame, so it makes no new object
+// and no new string for a mesh that has not changed.
 
-/** @import { Camera, InstancedMesh, Mesh, Object3D, Scene } from "three/webgpu" */
+/** @import { BundleGroup, Camera, ClippingGroup, InstancedMesh, Light, Mesh, Object3D, Scene } from "three/webgpu" */
 /** @import { AnyMaterial } from "./materials.js" */
 import { DoubleSide, Matrix4 } from "three/webgpu";
-import { Cache, Claim, PATIENCE, Watch, once } from "./cache.js";
-import { areAligned, emissionMapsOf, hasAlphaNode, isClear, radianceOf, stopsLight, surfaceMapsOf } from "./materials.js";
+import { Cache, Claim, PATIENCE, once } from "./cache.js";
+import { glows, isClear, isInClearLayer, omissionsOf, radianceOf, stopsLight } from "./materials.js";
 import { Shape, deforms, versionOf } from "./shape.js";
 
 /**
- * What a mesh draws with one material.
+ * What a mesh draws with one material. It is the same object in each frame, while the mesh keeps that material and those triangles.
  * @typedef {object} Part
- * @property {string} key the same in every frame
+ * @property {string} key
  * @property {Claim} claim for what is built for it
  * @property {Mesh} mesh
  * @property {AnyMaterial} material
@@ -18,28 +19,13 @@ import { Shape, deforms, versionOf } from "./shape.js";
  * @property {Matrix4[]} transforms to the world, for each instance. It is a new array whenever one has changed.
  * @property {[number, number, number] | undefined} radiance
  * @property {boolean} isSolid whether shadow rays are tested against it: all of them if the mesh has `castShadow`, and else its own
- * @property {import("../index.js").Instance[]} [lamps] in the light set, for each transform
+ * @property {import("../index.js").Instance[] | undefined} lamps in the light set, for each transform
  */
 
 /**
- * Tells the user, once for each `problem`, with the first mesh that has it.
- * @typedef {(mesh: Mesh, problem: string) => void} Warn
+ * Tells the user, once for each `problem`, with the first object that has it.
+ * @typedef {(object: Object3D, problem: string) => void} Warn
  */
-
-/**
- * @param {Mesh} mesh
- * @returns {{ material: AnyMaterial, start: number, end: number, group: number }[]} in the geometry's corners
- */
-function drawnRanges({ geometry, material }) {
-  const { drawRange, groups, index, attributes } = geometry;
-  const last = Math.min(drawRange.start + drawRange.count, (index ?? attributes.position)?.count ?? 0);
-  const ranges = Array.isArray(material)
-    ? groups.map((group) => ({ ...group, material: material[group.materialIndex ?? 0] }))
-    : [{ start: 0, count: Infinity, material }];
-  return ranges
-    .map(({ material, start, count }, group) => ({ material, group, start: Math.max(start, drawRange.start), end: Math.min(start + count, last) }))
-    .filter(({ material, start, end }) => material?.visible && end - start >= 3);
-}
 
 /**
  * @param {Mesh} mesh
@@ -47,46 +33,135 @@ function drawnRanges({ geometry, material }) {
  * @returns {string | undefined} why the CPU cannot know where its triangles are
  */
 function obstacle(mesh, material) {
-  const { instanceMatrix, morphTexture } = /** @type {Partial<InstancedMesh>} */ (mesh);
-  if ("isBatchedMesh" in mesh) return "a BatchedMesh";
+  const { instanceMatrix, morphTexture, isBatchedMesh } = /** @type {Partial<InstancedMesh> & { isBatchedMesh?: true }} */ (mesh);
+  if (isBatchedMesh) return "a BatchedMesh";
   if (material.positionNode || material.vertexNode) return "a mesh that a node moves";
+  if (material.geometryNode || "isStorageBufferAttribute" in mesh.geometry.attributes.position) return "a mesh that a compute shader moves";
   if (morphTexture) return "an InstancedMesh with morph targets";
   if (instanceMatrix && "isStorageInstancedBufferAttribute" in instanceMatrix) return "an InstancedMesh that a compute shader moves";
 }
 
-/**
- * @param {Shape} shape
- * @param {Mesh} mesh any that has it
- */
-function followShape(shape, mesh) {
-  shape.follow(mesh);
+/** @param {AnyMaterial} material */
+function traitsOf(material) {
+  const radiance = radianceOf(material);
+  return {
+    radiance,
+    stopsLight: stopsLight(material),
+    // Without its own shadow, a closed lamp of two sides would give the light of its inside as well.
+    hidesItsInside: radiance !== undefined && material.side === DoubleSide && !isClear(material),
+    isInClearLayer: isInClearLayer(material),
+    hasUnreadEmission: Boolean(material.emissiveNode) && !glows(material),
+    isReported: false,
+  };
+}
+
+/** What one look over a scene finds. */
+class Survey {
+  /** @type {Part[]} */
+  parts = [];
+  /** @type {Mesh[]} */
+  clearMeshes = [];
+  /** @type {BundleGroup[]} */
+  bundles = [];
+  hasLamps = false;
+  hasCasters = false;
+  /** @type {Mesh[]} the first two that neither glow nor cast */
+  bystanders = [];
+  traitsOf = once(traitsOf);
+  follow = once((/** @type {Shape} */ shape, /** @type {Mesh} */ mesh) => (shape.follow(mesh), shape));
+
+  /** @param {boolean} shadows */
+  constructor(shadows) {
+    this.shadows = shadows;
+  }
+}
+
+/** Where a mesh and its instances are. */
+class Placement {
+  /** @type {Matrix4[]} */
+  transforms = [];
+  #world = new Matrix4();
+  #count = -1;
+  /** @type {InstancedMesh["instanceMatrix"] | undefined} */
+  #instances;
+  #version = 0;
+
+  /** @param {Mesh & Partial<InstancedMesh>} mesh */
+  follow({ matrixWorld, instanceMatrix, count }) {
+    const version = instanceMatrix ? versionOf(instanceMatrix) : 0;
+    if (count === this.#count && instanceMatrix === this.#instances && version === this.#version && this.#world.equals(matrixWorld)) return;
+    this.#world.copy(matrixWorld);
+    this.#count = count;
+    this.#instances = instanceMatrix;
+    this.#version = version;
+    this.transforms = Array.from({ length: Math.min(count, instanceMatrix?.count ?? 1) }, (_, instance) =>
+      instanceMatrix ? new Matrix4().fromArray(instanceMatrix.array, 16 * instance).premultiply(matrixWorld) : matrixWorld.clone(),
+    );
+  }
+}
+
+/** The triangles that a part draws. */
+class Range {
+  /**
+   * @param {Mesh} mesh
+   * @param {number} start in the geometry's corners
+   * @param {number} end
+   */
+  constructor(mesh, start, end) {
+    const { id, index, attributes } = mesh.geometry;
+    this.geometry = id;
+    this.index = index?.id;
+    this.indexVersion = index?.version;
+    this.vertexCount = attributes.position.count;
+    this.start = start;
+    this.end = end;
+    this.deforms = deforms(mesh);
+    /** Parts with the same key share a shape. */
+    this.key = [this.deforms && mesh.id, id, this.index, this.indexVersion, this.vertexCount, start, end].join();
+  }
+
+  /**
+   * @param {Mesh} mesh
+   * @param {number} start
+   * @param {number} end
+   */
+  fits(mesh, start, end) {
+    const { id, index, attributes } = mesh.geometry;
+    const hasSameCorners = id === this.geometry && index?.id === this.index && index?.version === this.indexVersion && start === this.start && end === this.end;
+    return hasSameCorners && attributes.position.count === this.vertexCount && deforms(mesh) === this.deforms;
+  }
 }
 
 export class Parts {
   #warn;
+  #standInFor;
   /** @type {Cache<Shape>} */
   #shapes = new Cache(PATIENCE);
-  /** @type {WeakMap<Mesh, { watch: Watch, transforms: Matrix4[], claims: Claim[] }>} */
-  #placements = new WeakMap();
+  /** @type {WeakMap<Mesh, { placement: Placement, groups: { claim: Claim, range: Range, part?: Part }[] }>} */
+  #records = new WeakMap();
 
-  /** @param {Warn} warn */
-  constructor(warn) {
+  /**
+   * @param {Warn} warn
+   * @param {(light: Light) => Mesh | undefined} standInFor
+   */
+  constructor(warn, standInFor) {
     this.#warn = warn;
+    this.#standInFor = standInFor;
   }
 
   /**
    * @param {Scene} scene whose world matrices are up to date
    * @param {Camera} camera for its layers
    * @param {boolean} shadows
-   * @returns {Part[]}
    */
   collect(scene, camera, shadows) {
-    /** @type {Part[]} */
-    const parts = [];
-    const follow = once(followShape);
-    scene.traverseVisible((object) => object.layers.test(camera.layers) && this.#add(parts, object, shadows, follow));
+    const survey = new Survey(shadows);
+    this.#visit(survey, scene, camera, false);
     this.#shapes.sweep();
-    return parts;
+    if (shadows && survey.hasLamps && !survey.hasCasters && survey.bystanders.length > 1) {
+      this.#warn(survey.bystanders[0], "no mesh has castShadow, so there are no shadows. To mend it: scene.traverse((object) => (object.castShadow = object.isMesh))");
+    }
+    return survey;
   }
 
   /**
@@ -95,74 +170,106 @@ export class Parts {
    * @returns {Part[]}
    */
   of(object, shadows) {
-    /** @type {Part[]} */
-    const parts = [];
-    this.#add(parts, object, shadows, followShape);
-    return parts;
+    const survey = new Survey(shadows);
+    if ("isMesh" in object) this.#addMesh(survey, /** @type {Mesh} */ (object), false);
+    return survey.parts;
   }
 
   /**
-   * @param {Part[]} parts
-   * @param {Object3D} object
-   * @param {boolean} shadows
-   * @param {typeof followShape} follow
+   * @param {Survey} survey
+   * @param {Object3D & Partial<Record<"isMesh" | "isLight" | "isBundleGroup" | "isClippingGroup", boolean>>} object
+   * @param {Camera} camera
+   * @param {boolean} isClipped
    */
-  #add(parts, object, shadows, follow) {
-    if (!("isMesh" in object)) return;
-    const mesh = /** @type {Mesh} */ (object);
-    for (const { material, start, end, group } of drawnRanges(mesh)) {
-      if (material.emissiveNode) this.#warn(mesh, "an emissiveNode cannot be read, and lights nothing");
-      const radiance = radianceOf(material);
-      // Without its own shadow, a closed lamp of two sides would give the light of its inside as well.
-      const hidesItsInside = radiance !== undefined && material.side === DoubleSide && !isClear(material);
-      const isSolid = shadows && stopsLight(material) && (mesh.castShadow || hidesItsInside);
-      if (!(radiance || isSolid) || !this.#isKnown(mesh, material)) continue;
-      const { transforms, claims } = this.#placement(mesh);
-      const claim = (claims[group] ??= new Claim()).renew(mesh.geometry);
-      const shape = this.#shape(mesh, start, end, claim);
-      follow(shape, mesh);
-      parts.push({ key: `${mesh.id} ${material.id} ${start}`, claim, mesh, material, shape, transforms, radiance, isSolid });
+  #visit(survey, object, camera, isClipped) {
+    if (!object.visible) return;
+    const isOnLayer = object.layers.test(camera.layers);
+    if (object.isMesh) {
+      if (isOnLayer) this.#addMesh(survey, /** @type {Mesh} */ (object), isClipped);
+    } else if (object.isLight) {
+      const standIn = isOnLayer && this.#standInFor(/** @type {Light} */ (object));
+      if (standIn) this.#addMesh(survey, standIn, false);
+    } else if (object.isBundleGroup) {
+      survey.bundles.push(/** @type {BundleGroup} */ (object));
+    } else if (object.isClippingGroup) {
+      const { enabled, clippingPlanes } = /** @type {ClippingGroup} */ (object);
+      isClipped ||= enabled && clippingPlanes.length > 0;
     }
+    for (const child of object.children) this.#visit(survey, child, camera, isClipped);
   }
 
   /**
-   * Whether the CPU can know where its triangles are. This also warns of what else it cannot know.
+   * @param {Survey} survey
+   * @param {Mesh} mesh
+   * @param {boolean} isClipped
+   */
+  #addMesh(survey, mesh, isClipped) {
+    const { material, geometry } = mesh;
+    const known = survey.parts.length;
+    if (Array.isArray(material)) {
+      geometry.groups.forEach(({ start, count, materialIndex }, group) => this.#addGroup(survey, mesh, material[materialIndex ?? 0], group, start, count));
+    } else {
+      this.#addGroup(survey, mesh, material, 0, 0, Infinity);
+    }
+    const hasParts = survey.parts.length > known;
+    if (hasParts && isClipped) this.#warn(mesh, "light and shadows leave out the planes of a ClippingGroup");
+    if (!hasParts && survey.bystanders.length < 2) survey.bystanders.push(mesh);
+    survey.hasCasters ||= mesh.castShadow;
+  }
+
+  /**
+   * @param {Survey} survey
+   * @param {Mesh} mesh
+   * @param {AnyMaterial | undefined} material
+   * @param {number} group
+   * @param {number} first in the geometry's corners
+   * @param {number} count
+   */
+  #addGroup(survey, mesh, material, group, first, count) {
+    const { drawRange, index, attributes } = mesh.geometry;
+    const start = Math.max(first, drawRange.start);
+    const end = Math.min(first + count, drawRange.start + drawRange.count, (index ?? attributes.position)?.count ?? 0);
+    if (!material?.visible || !attributes.position || end - start < 3) return;
+    const traits = survey.traitsOf(material, undefined);
+    if (traits.isInClearLayer) survey.clearMeshes.push(mesh);
+    if (traits.hasUnreadEmission) this.#warn(mesh, "an emissiveNode cannot be read, and lights nothing unless its material has a userData.glow");
+    const isSolid = survey.shadows && traits.stopsLight && (mesh.castShadow || traits.hidesItsInside);
+    if (!traits.radiance && !isSolid) return;
+
+    if (!traits.isReported) for (const omission of omissionsOf(material)) this.#warn(mesh, omission);
+    traits.isReported = true;
+    const unknown = obstacle(mesh, material);
+    if (unknown) return this.#warn(mesh, `${unknown} takes light, but gives none and casts no shadow`);
+
+    const part = this.#part(mesh, material, group, start, end);
+    survey.follow(part.shape, mesh);
+    part.radiance = traits.radiance;
+    part.isSolid = isSolid;
+    part.lamps = undefined;
+    survey.parts.push(part);
+    survey.hasLamps ||= traits.radiance !== undefined;
+  }
+
+  /**
    * @param {Mesh} mesh
    * @param {AnyMaterial} material
-   */
-  #isKnown(mesh, material) {
-    const unknown = obstacle(mesh, material);
-    if (unknown) this.#warn(mesh, `${unknown} takes light, but gives none and casts no shadow`);
-    if (material.displacementMap) this.#warn(mesh, "light and shadows leave out a displacementMap");
-    if (hasAlphaNode(material)) this.#warn(mesh, "light and shadows leave out the holes that a node cuts");
-    if (!areAligned(emissionMapsOf(material)) || !areAligned(surfaceMapsOf(material))) {
-      this.#warn(mesh, "light and shadows take a material's maps to have one transform and channel, and these do not");
-    }
-    return !unknown;
-  }
-
-  /**
-   * @param {Mesh} mesh
+   * @param {number} group
    * @param {number} start
    * @param {number} end
-   * @param {Claim} claim
    */
-  #shape(mesh, start, end, claim) {
-    const { id, index, attributes } = mesh.geometry;
-    const key = [deforms(mesh) && mesh.id, id, index?.id, index?.version, attributes.position.count, start, end].join();
-    return this.#shapes.get(key, () => new Shape(mesh, start, end), claim);
-  }
-
-  /** @param {Mesh} mesh */
-  #placement(mesh) {
-    const placement = this.#placements.get(mesh) ?? { watch: new Watch(), transforms: [], claims: [] };
-    this.#placements.set(mesh, placement);
-    const { matrixWorld, instanceMatrix, count } = /** @type {Mesh & Partial<InstancedMesh>} */ (mesh);
-    if (placement.watch.changed([...matrixWorld.elements, count, instanceMatrix, instanceMatrix && versionOf(instanceMatrix)])) {
-      placement.transforms = Array.from({ length: Math.min(count, instanceMatrix?.count ?? 1) }, (_, instance) =>
-        instanceMatrix ? new Matrix4().fromArray(instanceMatrix.array, 16 * instance).premultiply(matrixWorld) : matrixWorld.clone(),
-      );
+  #part(mesh, material, group, start, end) {
+    let record = this.#records.get(mesh);
+    if (!record) this.#records.set(mesh, (record = { placement: new Placement(), groups: [] }));
+    const slot = (record.groups[group] ??= { claim: new Claim(), range: new Range(mesh, start, end), part: undefined });
+    if (!slot.range.fits(mesh, start, end)) slot.range = new Range(mesh, start, end);
+    const claim = slot.claim.renew(mesh.geometry);
+    const shape = this.#shapes.get(slot.range.key, () => new Shape(mesh, start, end), claim);
+    record.placement.follow(mesh);
+    const { transforms } = record.placement;
+    if (slot.part?.material !== material || slot.part.shape !== shape) {
+      slot.part = { key: `${mesh.id} ${material.id} ${start}`, claim, mesh, material, shape, transforms, radiance: undefined, isSolid: false, lamps: undefined };
     }
-    return placement;
+    slot.part.transforms = transforms;
+    return slot.part;
   }
 }

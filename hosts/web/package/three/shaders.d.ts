@@ -1,3 +1,3 @@
 /** The text of each file in `hosts/web/shaders`, by its name. `scripts/package-web` writes `shaders.js`. */
-declare const SHADERS: Record<"copy-map" | "gather" | "host" | "maps" | "visibility", string>;
+declare const SHADERS: Record<"copy-map" | "frame" | "gather" | "host" | "maps" | "pack" | "visibility", string>;
 export default SHADERS;
