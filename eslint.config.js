@@ -5,7 +5,7 @@ export default [
   { ignores: ["**/target/"] },
   js.configs.recommended,
   { languageOptions: { globals: globals.browser } },
-  { files: ["tests/**"], languageOptions: { globals: globals.nodeBuiltin } },
+  { files: ["tests/**", "benches/**"], languageOptions: { globals: globals.nodeBuiltin } },
   // These are joined into one inline script.
   { files: ["src/**"], languageOptions: { sourceType: "script" } },
 ];

@@ -1,4 +1,4 @@
-// The street's lamps. They are ordinary meshes with emissive materials.
+// The lamps. They are ordinary meshes with emissive materials.
 
 import * as THREE from "three/webgpu";
 
@@ -6,7 +6,7 @@ import * as THREE from "three/webgpu";
  * @param {THREE.ColorRepresentation} emissive
  * @param {number} emissiveIntensity
  */
-function glowing(emissive, emissiveIntensity) {
+export function glowing(emissive, emissiveIntensity) {
   return new THREE.MeshStandardMaterial({ color: 0, emissive, emissiveIntensity });
 }
 

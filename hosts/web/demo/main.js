@@ -1,4 +1,4 @@
-// A night scene whose only lights are its emissive meshes. The lines that mention `lights` are triqmc's.
+// A street at night and a room, whose only lights are its emissive meshes. The lines that mention `lights` are triqmc's.
 
 import { OrbitControls } from "three/addons/controls/OrbitControls.js";
 import { bloom } from "three/addons/tsl/display/BloomNode.js";
@@ -6,20 +6,20 @@ import { pass } from "three/tsl";
 import * as THREE from "three/webgpu";
 import { EmissiveLights } from "triqmc/three";
 import { loadModel } from "./model.js";
+import { createRoom } from "./room.js";
 import { createStreet } from "./street.js";
 
 const status = /** @type {HTMLElement} */ (document.querySelector("[role=status]"));
-const [filter, motion, picker] = document.querySelectorAll("input");
-
-const [timeButton, table] = /** @type {HTMLElement[]} */ ([...document.querySelectorAll("button, pre")]);
+const [indoors, bounces, filter, motion, picker] = document.querySelectorAll("input");
+const [poster, timeButton, table] = /** @type {HTMLElement[]} */ ([...document.querySelectorAll("img, button, pre")]);
 
 async function start() {
   const renderer = new THREE.WebGPURenderer({ antialias: true });
   Object.assign(renderer, { toneMapping: THREE.ACESFilmicToneMapping, toneMappingExposure: 1.2 });
-  const street = createStreet();
-  const scene = new THREE.Scene().add(street.object);
-  const lights = await EmissiveLights.create(renderer, scene, { resolutionScale: Math.min(1, 1 / devicePixelRatio) });
-  filter.onchange = () => lights.setOptions({ filter: filter.checked });
+  const [street, room] = [createStreet(), createRoom()];
+  const scene = new THREE.Scene().add(street.object, room.object);
+  const lights = await EmissiveLights.create(renderer, scene, { resolutionScale: "auto" });
+  filter.onchange = bounces.onchange = () => lights.setOptions({ filter: filter.checked, bounces: bounces.checked ? 3 : 0 });
   timeButton.onclick = async () => {
     table.hidden = !table.hidden;
     table.textContent = "Timing…";
@@ -27,11 +27,18 @@ async function start() {
   };
 
   const camera = new THREE.PerspectiveCamera(42, 1, 0.1, 200);
-  camera.position.set(1.2, 1.7, 6.6);
   const controls = new OrbitControls(camera, document.body.appendChild(renderer.domElement));
-  controls.target.set(-0.3, 0.75, 0);
   controls.maxPolarAngle = Math.PI / 2;
-  controls.update();
+  const place = () => (indoors.checked ? room : street);
+  const enter = () => {
+    for (const each of [street, room]) each.object.visible = each === place();
+    camera.position.copy(place().eye);
+    controls.target.copy(place().target);
+    controls.update();
+    lights.reset();
+  };
+  indoors.onchange = enter;
+  enter();
   const resize = () => {
     renderer.setPixelRatio(devicePixelRatio);
     renderer.setSize(innerWidth, innerHeight);
@@ -51,8 +58,8 @@ async function start() {
       model?.dispose();
       model = loaded;
       scene.add(model.object);
-      street.props.visible = false;
-      status.textContent = `${model.name} stands in the street.`;
+      street.props.visible = room.props.visible = false;
+      status.textContent = `${model.name} stands on the floor.`;
     } catch (error) {
       status.textContent = `Cannot open ${files[0].name}: ${error instanceof Error ? error.message : error}`;
     }
@@ -72,13 +79,16 @@ async function start() {
     if (motion.checked || seconds === 0) {
       // On a slow adapter the scene slows down too.
       seconds += Math.min(timer.update().getDelta(), 1 / 60);
-      street.animate(seconds);
+      place().animate(seconds);
       model?.animate(seconds);
     }
     lights.update(camera);
     pipeline.render();
   });
-  status.textContent = "All light is from emissive meshes, at one shadow ray a pixel. Drag to orbit.";
+  status.textContent = "All light is from emissive meshes. Drag to orbit.";
 }
 
-start().catch((error) => (status.textContent = error.message));
+start().catch((error) => {
+  poster.hidden = false;
+  status.textContent = `This is only a picture: ${error.message}`;
+});

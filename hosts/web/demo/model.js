@@ -1,4 +1,4 @@
-// Loads a dropped glTF file, and stands it in the street.
+// Loads a dropped glTF file, and stands it on the floor.
 
 import { MeshoptDecoder } from "three/addons/libs/meshopt_decoder.module.js";
 import { DRACOLoader } from "three/addons/loaders/DRACOLoader.js";

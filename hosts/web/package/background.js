@@ -34,7 +34,7 @@ export async function inSlices(start, end, work) {
   await pause();
 }
 
-// It travels as text, for the same reason as the module: see `instance.js`.
+// It travels as text, since some bundlers would leave a file of its own behind.
 const WORKER = `onmessage = ({ data: [module, input, counts] }) => {
   const wasm = new WebAssembly.Instance(module).exports;
   const address = wasm.input(input.length) >>> 0;

@@ -1,13 +1,17 @@
 // Makes instances of the WebAssembly module, and reaches into their memory. Each set and each pass has its own.
 
-import BASE64 from "./wasm.js";
-
 /** @type {Promise<WebAssembly.Module> | undefined} */
 let compiled;
 
-// The module travels as text. A file of its own would be left behind by bundlers that move this one.
-function compileBuiltIn() {
-  return WebAssembly.compile(Uint8Array.from(atob(BASE64), (character) => character.charCodeAt(0)));
+async function compileBuiltIn() {
+  try {
+    const response = await fetch(new URL("./triqmc.wasm", import.meta.url));
+    return await WebAssembly.compile(await response.arrayBuffer());
+  } catch {
+    // Node fetches no file, and some bundlers leave it behind. So there is a copy as text, which is a third larger.
+    const { default: base64 } = await import("./wasm.js");
+    return WebAssembly.compile(Uint8Array.from(atob(base64), (character) => character.charCodeAt(0)));
+  }
 }
 
 /** @param {BufferSource | WebAssembly.Module} [wasm] */

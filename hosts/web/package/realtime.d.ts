@@ -20,6 +20,15 @@ export interface RealtimeDescriptor {
   filter?: boolean;
   /** The default is true. If false, the pass only filters what you have written to `diffuse` and `specular`. */
   sampling?: boolean;
+  /**
+   * What finds nearest hits, which `lobeSamples` and `bounces` need. The default is `"none"`. With `"ray-set"`, your WGSL has
+   * `RaySet.wgsl`, and that set holds every lamp too, with the same triangles and its `emitter`. With `"host"`, you have `triqmc_trace`.
+   */
+  hits?: "none" | "ray-set" | "host";
+  /** Given `hits`, a smooth surface also traces a ray in a direction that its specular lobe chooses. The default is true. */
+  lobeSamples?: boolean;
+  /** Indirect bounces, up to 1,024. The default is 0, which is direct light only. */
+  bounces?: number;
   /** The most frames that are averaged, from 1 to 255. The default is 64. */
   history?: number;
   seed?: number;
@@ -34,10 +43,10 @@ export interface RealtimeDescriptor {
   wasm?: BufferSource | WebAssembly.Module;
 }
 
-/** Clean direct light from a whole `LightSet`, with one shadow ray a pixel. Each view needs its own. */
+/** Clean light from a whole `LightSet`, with one shadow ray a pixel. Each view needs its own. */
 export class RealtimePass {
   private constructor();
-  /** A bad size or history gives a `RangeError`, and a fault in your WGSL or layouts a `GPUPipelineError`. */
+  /** A bad size or option gives a `RangeError`, and a fault in your WGSL or layouts a `GPUPipelineError`. */
   static create(device: GPUDevice, descriptor: RealtimeDescriptor): Promise<RealtimePass>;
   /** A pass for another view, with the same size and options, and no history. It shares the pipelines, so nothing is compiled. */
   clone(): RealtimePass;

@@ -1,6 +1,8 @@
 // The real-time pass on a GPUDevice. `realtime.d.ts` documents it, and `../src/realtime.rs` the calls into WebAssembly.
 
-import { compile } from "./instance.js";
+import { compile, instantiate } from "./instance.js";
+
+const HITS = ["none", "ray-set", "host"];
 
 function checkSize(device, width, height) {
   // Some textures are rounded up to whole tiles of 8 pixels.
@@ -22,19 +24,21 @@ export class RealtimePass {
   #pipelines;
   #groups;
 
-  static async create(device, { width, height, wgsl, layouts, wasm, history = 64, seed = 0, ...switches }) {
+  static async create(device, { width, height, wgsl, layouts, wasm, history = 64, seed = 0, hits = "none", bounces = 0, ...switches }) {
     const { shadows = true, emissionMaps = false, specular = true, learning = true, filter = true, sampling = true } = switches;
-    const { compact = false, showHistory = false } = switches;
+    const { compact = false, showHistory = false, lobeSamples = true } = switches;
     checkSize(device, width, height);
     if (typeof wgsl !== "string" || !Array.isArray(layouts)) throw new TypeError("a pass needs your wgsl and its layouts");
     if (history !== history >>> 0) throw new RangeError(`the history is ${history}, and must be a whole number of frames`);
+    if (bounces !== bounces >>> 0) throw new RangeError(`the bounces are ${bounces}, and must be a whole number`);
+    if (!HITS.includes(hits)) throw new RangeError(`the hits are ${hits}, and must be one of ${HITS.join(", ")}`);
     const pass = new RealtimePass();
     pass.#device = device;
     pass.#module = await compile(wasm);
-    const inOrder = [shadows, emissionMaps, specular, learning, filter, sampling, compact, showHistory];
+    const inOrder = [shadows, emissionMaps, specular, learning, filter, sampling, compact, showHistory, lobeSamples];
     const bits = inOrder.reduce((sum, on, bit) => sum | ((on ? 1 : 0) << bit), 0);
-    pass.#settings = [bits, history, seed];
-    pass.#makePlan(await WebAssembly.instantiate(pass.#module), width, height);
+    pass.#settings = [bits, history, seed, HITS.indexOf(hits), bounces];
+    pass.#makePlan(await instantiate(pass.#module), width, height);
     pass.#pipelines = await Promise.all(pass.#plan.steps.map((_, index) => pass.#compile(index, wgsl, layouts)));
     pass.#allocate();
     return pass;
@@ -46,7 +50,7 @@ export class RealtimePass {
     pass.#module = this.#module;
     pass.#settings = this.#settings;
     pass.#pipelines = this.#pipelines;
-    pass.#makePlan(new WebAssembly.Instance(this.#module), this.diffuse.width, this.diffuse.height);
+    pass.#makePlan(new WebAssembly.Instance(this.#module).exports, this.diffuse.width, this.diffuse.height);
     pass.#allocate();
     return pass;
   }
@@ -135,7 +139,7 @@ export class RealtimePass {
     });
   }
 
-  #makePlan({ exports }, width, height) {
+  #makePlan(exports, width, height) {
     this.#wasm = exports;
     this.#readPlan(exports.plan_new(width, height, ...this.#settings));
   }

@@ -11,13 +11,14 @@ fn triqmc_pixel_surface(pixel: vec2<u32>) -> TriqmcSurface {
     let position = textureLoad(positions, pixel, 0);
     let normal = textureLoad(normals, pixel, 0);
     let motion = textureLoad(motions, pixel, 0);
-    lit_position = position.xyz;
+    // The rasteriser snaps corners to a fine grid, so a position may be off its triangle by a small part of a pixel.
+    // Rays start from this one.
+    lit_position = position.xyz + 0.1 * dot(frame.pixel_size, vec4(position.xyz, 1.0)) * normal.xyz;
 
-    let last_position = position.xyz - motion.xyz;
-    let last = frame.last_clip * vec4(last_position, 1.0);
+    let last = frame.last_clip * vec4(position.xyz - motion.xyz, 1.0);
     let on_screen = (vec2(0.5, -0.5) * last.xy / last.w + 0.5) * vec2<f32>(textureDimensions(positions));
     let last_pixel = select(vec2(-1e6), on_screen, last.w > 0.0);
-    let matte = triqmc_with_motion(triqmc_surface(position.xyz, normal.xyz), last_pixel, last_position);
+    let matte = triqmc_with_motion(triqmc_surface(lit_position, normal.xyz), last_pixel, lit_position - motion.xyz);
 
     let gloss = TriqmcGloss(normalize(frame.eye.xyz - frame.eye.w * position.xyz), normal.w, motion.w);
     let root_of_reflectance = unpack4x8unorm(u32(position.w) - 1u).rgb;

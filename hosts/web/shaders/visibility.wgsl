@@ -1,4 +1,4 @@
-// The pass's shadow ray, through the table of `casters.js`.
+// The pass's rays go through the table of `casters.js`.
 
 @group(0) @binding(5) var<storage> casters: array<vec4<u32>>;
 
@@ -13,12 +13,12 @@ fn triqmc_ray_map(map: u32, coordinates: vec2<f32>) -> vec4<f32> {
 }
 
 fn triqmc_visibility(pixel: vec2<u32>, position: vec3<f32>, normal: vec3<f32>, light: TriqmcLightSample) -> vec3<f32> {
+    // It may be a point that a bounce has hit.
+    lit_position = position;
     // This saves the ray, and lets the pass learn which lights do not reach here.
     if falloff(light) == 0.0 {
         return vec3(0.0);
     }
-    // The rasteriser snaps corners to a fine grid, so a position may be off its triangle by a small part of a pixel.
-    let origin = position + 0.1 * dot(frame.pixel_size, vec4(position, 1.0)) * normal;
-    let ray = triqmc_shadow_ray(origin, normal, light.position + light.margin * light.normal);
+    let ray = triqmc_shadow_ray(position, normal, light.position + light.margin * light.normal);
     return triqmc_transmittance(triqmc_with_emitter(ray, light.instance));
 }

@@ -2,7 +2,7 @@
 
 use std::cell::RefCell;
 
-use triqmc::realtime::{RealtimeError, RealtimeOptions, RealtimePlan, RealtimeStep};
+use triqmc::realtime::{RealtimeError, RealtimeHits, RealtimeOptions, RealtimePlan, RealtimeStep};
 
 use crate::STATE;
 
@@ -41,9 +41,18 @@ fn describe(outcome: Result<(), RealtimeError>) -> bool {
     outcome.is_ok()
 }
 
-/// `switches` has a bit for each option that is on or off, in the order below.
+/// `switches` has a bit for each option that is on or off, in the order below, and `hits` is
+/// an index into the list below.
 #[unsafe(no_mangle)]
-extern "C" fn plan_new(width: u32, height: u32, switches: u32, history: u32, seed: u32) -> bool {
+extern "C" fn plan_new(
+    width: u32,
+    height: u32,
+    switches: u32,
+    history: u32,
+    seed: u32,
+    hits: usize,
+    bounces: u32,
+) -> bool {
     let mut options = RealtimeOptions::default();
     let o = &mut options;
     let in_order = [
@@ -55,11 +64,13 @@ extern "C" fn plan_new(width: u32, height: u32, switches: u32, history: u32, see
         &mut o.sampling,
         &mut o.compact,
         &mut o.show_history,
+        &mut o.lobe_samples,
     ];
     for (bit, switch) in in_order.into_iter().enumerate() {
         *switch = switches >> bit & 1 == 1;
     }
-    (options.history, options.seed) = (history, seed);
+    (options.history, options.seed, options.bounces) = (history, seed, bounces);
+    options.hits = [RealtimeHits::None, RealtimeHits::RaySet, RealtimeHits::Host][hits];
     describe(RealtimePlan::new(options, [width, height]).map(|plan| PLAN.set(Some(plan))))
 }
 

@@ -1,15 +1,16 @@
-// Keeps a ray set, and its table on the GPU, in step with the parts that cast shadows.
+// Keeps a ray set, and its table on the GPU, in step with the parts that rays can hit.
 
-/** @import { Mesh, Texture } from "three/webgpu" */
+/** @import { InstancedMesh } from "three/webgpu" */
 /** @import { Instance, Mesh as RayMesh } from "../index.js" */
 /** @import { RayMaterial, RayMeshDescriptor, RaySet } from "../rays.js" */
 /** @import { Maps } from "./maps.js" */
 /** @import { AnyMaterial } from "./materials.js" */
 /** @import { Part, Warn } from "./parts.js" */
+import { BackSide } from "three/webgpu";
 import { inSlices, pause } from "../background.js";
 import { RayError } from "../rays.js";
 import { Cache, PATIENCE, once, serialOf } from "./cache.js";
-import { blends, firstOf, surfaceMapsOf } from "./materials.js";
+import { blends, firstOf, stopsLight, takesLight } from "./materials.js";
 import { RAISE_THE_LIMITS, RECORD_BYTES, createStorage, storageLimit } from "./pool.js";
 import { uvAttribute, versionOf } from "./shape.js";
 
@@ -24,8 +25,8 @@ import { uvAttribute, versionOf } from "./shape.js";
  */
 
 /**
- * What a material does to rays, the same as text to compare, and the map whose coordinates it needs.
- * @typedef {{ fields: RayMaterial, text: string, texture: Texture | undefined }} Look
+ * What a material does to rays, and the same as text to compare.
+ * @typedef {{ fields: RayMaterial, text: string }} Look
  */
 
 /**
@@ -37,16 +38,18 @@ import { uvAttribute, versionOf } from "./shape.js";
  * @property {string} [text] of the look
  * @property {boolean} [castShadow]
  * @property {Part["lamps"]} [lamps]
+ * @property {number} [coloursVersion]
  */
 
 /** @param {number} value */
 const saturate = (value) => Math.min(Math.max(value, 0), 1);
 
-/**
- * @param {Part} part
- * @param {Texture | undefined} texture
- */
-function uvsOf({ mesh, material }, texture = firstOf(surfaceMapsOf(material))) {
+/** A lamp that stops no light is there only for lobe samples to find. */
+const TRANSPARENT = { fields: { transmission: 1 }, text: "transparent" };
+
+/** @param {Part} part */
+function uvsOf({ mesh, surfaceMaps }) {
+  const texture = firstOf(surfaceMaps);
   return texture && uvAttribute(mesh, texture);
 }
 
@@ -83,10 +86,10 @@ export class Casters {
 
   /** @param {Part[]} parts whose lamps have been placed */
   follow(parts) {
-    const lookOf = once((/** @type {AnyMaterial} */ material, /** @type {Mesh} */ mesh) => this.#look(material, mesh));
+    const lookOf = once((/** @type {AnyMaterial} */ _, /** @type {Part} */ part) => this.#look(part));
     for (const part of parts) {
-      const look = part.isSolid && (part.mesh.castShadow || part.lamps) && lookOf(part.material, part.mesh);
-      const entry = look && this.#entry(part, look.texture && uvsOf(part, look.texture));
+      const look = part.isTraced && lookOf(part.material, part);
+      const entry = look && this.#entry(part);
       if (!entry || entry.preparing) continue;
       this.#pose(part, entry);
       if (entry.mesh && entry.isUsable) this.#place(part, entry.mesh, look);
@@ -101,8 +104,8 @@ export class Casters {
    * @param {Part} part
    */
   async prepare(part) {
-    this.#look(part.material, part.mesh);
-    const entry = this.#entry(part, uvsOf(part));
+    this.#look(part);
+    const entry = this.#entry(part);
     if (entry.restVersion > 0) return entry.preparing;
     entry.restVersion = part.shape.restVersion;
     entry.preparing = this.#build(part, entry).finally(() => (entry.preparing = undefined));
@@ -128,12 +131,11 @@ export class Casters {
     for (const [start, end] of this.#commit()) await inSlices(start, end, (from, to) => this.#upload(from, to));
   }
 
-  /**
-   * @param {Part} part
-   * @param {ReturnType<typeof uvsOf>} uvs
-   */
-  #entry(part, uvs) {
-    const key = uvs ? [part.shape.id, serialOf(uvs), versionOf(uvs)].join() : part.shape.id;
+  /** @param {Part} part */
+  #entry(part) {
+    const uvs = uvsOf(part);
+    const triangles = 2 * part.shape.id + Number(part.material.side === BackSide);
+    const key = uvs ? [triangles, serialOf(uvs), versionOf(uvs)].join() : triangles;
     return this.#meshes.get(key, () => ({ restVersion: 0, version: 0, isUsable: false }), part.claim);
   }
 
@@ -142,8 +144,8 @@ export class Casters {
    * @returns {RayMeshDescriptor}
    */
   #describe(part) {
-    const [{ shape, mesh }, uvs] = [part, uvsOf(part)];
-    return { ...shape.atRest(mesh), indices: shape.indices, uvs: uvs && shape.gather(uvs, 2) };
+    const [{ shape, mesh, material }, uvs] = [part, uvsOf(part)];
+    return { ...shape.atRest(mesh), indices: shape.indices(material), uvs: uvs && shape.gather(uvs, 2) };
   }
 
   /**
@@ -166,16 +168,15 @@ export class Casters {
   }
 
   /**
-   * @param {AnyMaterial} material
-   * @param {Mesh} mesh for a warning
+   * @param {Part} part
    * @returns {Look | undefined} none until its maps have loaded
    */
-  #look(material, mesh) {
-    const textures = surfaceMapsOf(material);
-    if (!this.#maps.areLoaded(textures)) return undefined;
-    const copy = firstOf(textures) && this.#maps.surface(material);
-    if (copy === null) this.#warn(mesh, "shadows leave out a map that is not a plain 2D texture of colours");
-    const { r = 1, g = 1, b = 1 } = material.color ?? {};
+  #look({ material, mesh, surfaceMaps }) {
+    if (!stopsLight(material)) return TRANSPARENT;
+    if (!this.#maps.areLoaded(surfaceMaps)) return undefined;
+    const copy = firstOf(surfaceMaps) && this.#maps.surface(material, surfaceMaps);
+    if (copy === null) this.#warn(mesh, "shadows and bounces leave out a map that is not a plain 2D texture of colours");
+    const { r = 0, g = 0, b = 0 } = (takesLight(material) && material.color) || {};
     /** @type {RayMaterial} */
     const fields = {
       baseColour: [saturate(r), saturate(g), saturate(b)],
@@ -185,7 +186,7 @@ export class Casters {
       isBlended: blends(material),
       transmission: saturate((material.transmission ?? 0) * (1 - (material.metalness ?? 0))),
     };
-    return { fields, text: Object.values(fields).join(), texture: firstOf(textures) };
+    return { fields, text: Object.values(fields).join() };
   }
 
   /**
@@ -197,15 +198,17 @@ export class Casters {
     const placed = this.#placed.get(part, () => ({ instances: [] }));
     const { instances } = placed;
     const { transforms, lamps } = part;
-    const { castShadow } = part.mesh;
+    const { castShadow, instanceColor: colours } = /** @type {InstancedMesh} */ (part.mesh);
+    const coloursVersion = colours?.version;
     const hasMoved = placed.transforms !== transforms;
-    const hasNewLook = placed.text !== text || placed.castShadow !== castShadow || placed.lamps !== lamps;
+    const hasNewLook = placed.text !== text || placed.castShadow !== castShadow || placed.lamps !== lamps || placed.coloursVersion !== coloursVersion;
     if (!hasMoved && !hasNewLook && placed.mesh === mesh) return;
     this.#remove(instances.splice(placed.mesh === mesh ? transforms.length : 0));
-    Object.assign(placed, { mesh, transforms, text, castShadow, lamps });
+    Object.assign(placed, { mesh, transforms, text, castShadow, lamps, coloursVersion });
     transforms.forEach((transform, index) => {
       const instance = instances[index];
-      const material = () => ({ ...fields, castsShadow: castShadow, emitter: lamps?.[index].index });
+      const tint = (/** @type {number} */ value, /** @type {number} */ channel) => value * saturate(colours?.getComponent(index, channel) ?? 1);
+      const material = () => /** @type {RayMaterial} */ ({ ...fields, baseColour: fields.baseColour?.map(tint), castsShadow: castShadow, emitter: lamps?.[index].index });
       try {
         // A scale of zero is a usual way to hide an instance, and too common for an exception each.
         if (transform.determinant() !== 0) {

@@ -3,6 +3,10 @@ import type { Camera, Object3D, Scene, WebGPURenderer } from "three/webgpu";
 export interface EmissiveLightsOptions {
   /** Meshes with `castShadow` block the light. The default is true. */
   shadows?: boolean;
+  /** Indirect bounces, which need `shadows`. Three suit a room. The default is 0, which is direct light only. */
+  bounces?: number;
+  /** With `shadows`, a smooth surface traces a second ray, for sharp reflections. The default is true. */
+  lobeSamples?: boolean;
   /** Highlights as well as diffuse light. The default is true. */
   specular?: boolean;
   /** The default is true. If false, each pixel shows its one sample. */

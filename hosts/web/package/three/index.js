@@ -75,7 +75,7 @@ export class EmissiveLights {
   #autoScale = new AutoScale(HANDOVER_FRAMES + 4);
   /** @type {Timings | undefined} */
   #timings;
-  #options = { shadows: true, sceneLights: false, resolutionScale: /** @type {number | "auto"} */ (1) };
+  #options = { shadows: true, specular: true, lobeSamples: true, bounces: 0, sceneLights: false, resolutionScale: /** @type {number | "auto"} */ (1) };
   /** Calls of `setOptions` take effect in order. */
   #lastChange = Promise.resolve();
 
@@ -100,7 +100,7 @@ export class EmissiveLights {
       lights.dispose();
       throw error;
     }
-    lights.#state.light.attach();
+    lights.#state.light.rejoin();
     return lights;
   }
 
@@ -110,7 +110,7 @@ export class EmissiveLights {
     if (!camera?.isCamera || "isArrayCamera" in camera) throw new TypeError("triqmc needs one perspective or orthographic camera");
     const { renderer, scene, maps, parts, lamps, casters, sceneLights, light } = this.#state;
     if (isDeviceLost(renderer)) return this.#cancelTimings("the device has been lost");
-    const { shadows, resolutionScale } = this.#options;
+    const { resolutionScale } = this.#options;
     const view = this.#viewFor(camera, renderer, this.#pass);
     view.resize(resolutionScale === "auto" ? this.#autoScale.follow(renderer.info.frame, performance.now()) : resolutionScale);
     for (const buffer of view.buffers) buffer.draw(OPAQUE, scene, camera);
@@ -118,7 +118,7 @@ export class EmissiveLights {
     view.followCamera();
 
     if (this.#options.sceneLights) sceneLights.takeFrom(renderer, scene);
-    const found = parts.collect(scene, camera, shadows);
+    const found = parts.collect(scene, camera, this.#options);
     lamps.follow(found.parts);
     casters.follow(found.parts);
     sceneLights.writeFalloffs(found.parts);
@@ -142,9 +142,9 @@ export class EmissiveLights {
     object.traverse((each) => objects.push(each));
     for (const each of objects) {
       await pause();
-      for (const part of parts.of(each, this.#options.shadows)) {
+      for (const part of parts.of(each, this.#options)) {
         if (this.#state && part.radiance) await lamps.prepare(part);
-        if (this.#state && part.isSolid) await casters.prepare(part);
+        if (this.#state && part.isTraced) await casters.prepare(part);
       }
     }
   }
@@ -239,9 +239,11 @@ export class EmissiveLights {
     if (options.resolutionScale !== "auto" && !(options.resolutionScale > 0 && options.resolutionScale <= 1)) {
       throw new RangeError(`the resolutionScale is ${options.resolutionScale}, and must be "auto", or above 0 and at most 1`);
     }
+    if (options.bounces > 0 && !options.shadows) throw new RangeError("bounces need shadows");
     const { renderer, scene, device, layout, sceneLights } = this.#state;
     const wgsl = this.#state.wgsl + (options.shadows ? this.#state.shadowWgsl : "");
-    const pass = await RealtimePass.create(device, { ...options, width: 1, height: 1, wgsl, layouts: [layout], emissionMaps: true, sampling: true, compact: true });
+    const fixed = { width: 1, height: 1, wgsl, layouts: [layout], emissionMaps: true, sampling: true, compact: true };
+    const pass = await RealtimePass.create(device, { ...options, ...fixed, hits: options.shadows ? "ray-set" : "none" });
     if (!this.#state) return pass.destroy();
     if (options.sceneLights) sceneLights.takeFrom(renderer, scene);
     else sceneLights.giveBack();

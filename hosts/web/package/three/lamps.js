@@ -5,18 +5,18 @@
 /** @import { MapCopy, Maps } from "./maps.js" */
 /** @import { Part, Warn } from "./parts.js" */
 /** @import { Pool } from "./pool.js" */
-import { BackSide, DoubleSide } from "three/webgpu";
+import { DoubleSide } from "three/webgpu";
 import { LightError } from "../index.js";
 import { Cache, PATIENCE, Watch } from "./cache.js";
-import { emissionMapsOf, firstOf, glows, isClear } from "./materials.js";
+import { emissionMapsOf, firstOf, glows, isClear, stopsLight } from "./materials.js";
 import { Block } from "./pool.js";
 import { uvAttribute, versionOf } from "./shape.js";
 
 const SWITCHED_OFF = Array(16).fill(0).with(15, 1);
 
 /** @param {Part} part */
-function isSeeThrough({ isSolid, material }) {
-  return !isSolid || isClear(material);
+function isSeeThrough({ isTraced, material }) {
+  return !isTraced || !stopsLight(material) || isClear(material);
 }
 
 /**
@@ -30,7 +30,7 @@ function describe(part, copy) {
   const texture = firstOf(emissionMapsOf(material));
   return {
     positions: shape.positions(mesh),
-    indices: material.side === BackSide ? shape.indices.toReversed() : shape.indices,
+    indices: shape.indices(material),
     radiance: [1, 1, 1],
     bothSides: material.side === DoubleSide,
     seeThrough: isSeeThrough(part),

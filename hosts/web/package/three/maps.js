@@ -12,7 +12,7 @@ import { blends, emissionMapsOf, firstOf, surfaceMapsOf } from "./materials.js";
 import { Block, RECORD_BYTES } from "./pool.js";
 import SHADERS from "./shaders.js";
 
-// A dynamic mesh reads its whole map at every change, so its copy is smaller.
+// A dynamic mesh reads its whole map at every change, so its copy is smaller. So is one that only colours bounced light.
 const STILL_SIDE = 512;
 const DYNAMIC_SIDE = 128;
 // As in `maps.wgsl`.
@@ -172,9 +172,11 @@ export class Maps {
   /**
    * The factor of a material's colour and alpha.
    * @param {AnyMaterial} material
+   * @param {Textures} textures
    */
-  surface(material) {
-    return this.#copy(material, "surface", surfaceMapsOf(material), STILL_SIDE, undefined);
+  surface(material, textures) {
+    const shapesShadows = firstOf(surfaceMapsOf(material, false));
+    return this.#copy(material, "surface", textures, shapesShadows ? STILL_SIDE : DYNAMIC_SIDE, undefined);
   }
 
   /** Frees the copies that are no longer used, and makes room for the headers. */

@@ -144,10 +144,13 @@ export function emissionMapsOf(material) {
 
 /**
  * @param {AnyMaterial} material
- * @returns {Textures} those that shape its shadow
+ * @param {boolean} bounces
+ * @returns {Textures} those that shape its shadow, and colour the light that it reflects
  */
-export function surfaceMapsOf(material) {
-  return readsAlpha(material) ? [material.map, material.map, material.alphaMap] : [material.transmission ? material.map : null];
+export function surfaceMapsOf(material, bounces) {
+  if (!stopsLight(material)) return [];
+  if (readsAlpha(material)) return [material.map, material.map, material.alphaMap];
+  return [material.transmission || (bounces && takesLight(material)) ? material.map : null];
 }
 
 /**
@@ -168,15 +171,17 @@ function areAligned(textures) {
 }
 
 /**
- * @param {AnyMaterial} material of a lamp or a caster
+ * @param {AnyMaterial} material of a part
+ * @param {boolean} bounces
  * @returns {string[]} what its light and its shadow leave out
  */
-export function omissionsOf(material) {
-  const isAligned = areAligned(emissionMapsOf(material)) && areAligned(surfaceMapsOf(material));
+export function omissionsOf(material, bounces) {
+  const isAligned = areAligned(emissionMapsOf(material)) && areAligned(surfaceMapsOf(material, bounces));
   return [
     material.displacementMap && "light and shadows leave out a displacementMap",
     hasAlphaNode(material) && "light and shadows leave out the holes that a node cuts",
     glows(material) && (material.vertexColors || material.colorNode) && "a glow leaves out vertex colours and a colorNode",
+    bounces && takesLight(material) && (material.vertexColors || material.colorNode) && "bounced light leaves out vertex colours and a colorNode",
     !isAligned && "light and shadows take a material's maps to have one transform and channel, and these do not",
   ].filter((omission) => typeof omission === "string");
 }

@@ -1,11 +1,11 @@
-// Finds the parts of a scene that glow or cast shadows. This runs over every mesh in every frame, so it makes no new object
+// Finds the parts of a scene that glow or that rays can hit. This runs over every mesh in every frame, so it makes no new object
 // and no new string for a mesh that has not changed.
 
 /** @import { BundleGroup, Camera, ClippingGroup, InstancedMesh, Light, Mesh, Object3D, Scene } from "three/webgpu" */
-/** @import { AnyMaterial } from "./materials.js" */
+/** @import { AnyMaterial, Textures } from "./materials.js" */
 import { DoubleSide, Matrix4 } from "three/webgpu";
 import { Cache, Claim, PATIENCE, once } from "./cache.js";
-import { glows, isClear, isInClearLayer, omissionsOf, radianceOf, stopsLight } from "./materials.js";
+import { glows, isClear, isInClearLayer, omissionsOf, radianceOf, stopsLight, surfaceMapsOf } from "./materials.js";
 import { Shape, deforms, versionOf } from "./shape.js";
 
 /**
@@ -18,9 +18,12 @@ import { Shape, deforms, versionOf } from "./shape.js";
  * @property {Shape} shape
  * @property {Matrix4[]} transforms to the world, for each instance. It is a new array whenever one has changed.
  * @property {[number, number, number] | undefined} radiance
- * @property {boolean} isSolid whether shadow rays are tested against it: all of them if the mesh has `castShadow`, and else its own
+ * @property {boolean} isTraced whether it is in the ray set. Without `castShadow`, it blocks only the shadow rays that go to itself.
+ * @property {Textures} surfaceMaps
  * @property {import("../index.js").Instance[] | undefined} lamps in the light set, for each transform
  */
+
+/** @typedef {{ shadows: boolean, specular: boolean, lobeSamples: boolean, bounces: number }} Rays the options that decide what rays can hit */
 
 /**
  * Tells the user, once for each `problem`, with the first object that has it.
@@ -41,14 +44,21 @@ function obstacle(mesh, material) {
   if (instanceMatrix && "isStorageInstancedBufferAttribute" in instanceMatrix) return "an InstancedMesh that a compute shader moves";
 }
 
-/** @param {AnyMaterial} material */
-function traitsOf(material) {
+/**
+ * @param {AnyMaterial} material
+ * @param {Rays} rays
+ */
+function traitsOf(material, { shadows, specular, lobeSamples, bounces }) {
   const radiance = radianceOf(material);
+  const mayCast = shadows && stopsLight(material);
+  // Without its own shadow, a closed lamp of two sides would give the light of its inside as well.
+  const hidesItsInside = mayCast && material.side === DoubleSide && !isClear(material);
+  const isTracedLamp = radiance !== undefined && (hidesItsInside || (shadows && specular && lobeSamples));
   return {
     radiance,
-    stopsLight: stopsLight(material),
-    // Without its own shadow, a closed lamp of two sides would give the light of its inside as well.
-    hidesItsInside: radiance !== undefined && material.side === DoubleSide && !isClear(material),
+    mayCast,
+    isAlwaysTraced: isTracedLamp || (mayCast && bounces > 0 && material.colorWrite),
+    surfaceMaps: surfaceMapsOf(material, bounces > 0),
     isInClearLayer: isInClearLayer(material),
     hasUnreadEmission: Boolean(material.emissiveNode) && !glows(material),
     isReported: false,
@@ -65,14 +75,14 @@ class Survey {
   bundles = [];
   hasLamps = false;
   hasCasters = false;
-  /** @type {Mesh[]} the first two that neither glow nor cast */
+  /** @type {Mesh[]} the first two that do not glow */
   bystanders = [];
   traitsOf = once(traitsOf);
   follow = once((/** @type {Shape} */ shape, /** @type {Mesh} */ mesh) => (shape.follow(mesh), shape));
 
-  /** @param {boolean} shadows */
-  constructor(shadows) {
-    this.shadows = shadows;
+  /** @param {Rays} rays */
+  constructor(rays) {
+    this.rays = rays;
   }
 }
 
@@ -86,7 +96,7 @@ class Placement {
   #instances;
   #version = 0;
 
-  /** @param {Mesh & Partial<InstancedMesh>} mesh */
+  /** @param {Mesh & Partial<Pick<InstancedMesh, "instanceMatrix">>} mesh */
   follow({ matrixWorld, instanceMatrix, count }) {
     const version = instanceMatrix ? versionOf(instanceMatrix) : 0;
     if (count === this.#count && instanceMatrix === this.#instances && version === this.#version && this.#world.equals(matrixWorld)) return;
@@ -152,13 +162,13 @@ export class Parts {
   /**
    * @param {Scene} scene whose world matrices are up to date
    * @param {Camera} camera for its layers
-   * @param {boolean} shadows
+   * @param {Rays} rays
    */
-  collect(scene, camera, shadows) {
-    const survey = new Survey(shadows);
+  collect(scene, camera, rays) {
+    const survey = new Survey(rays);
     this.#visit(survey, scene, camera, false);
     this.#shapes.sweep();
-    if (shadows && survey.hasLamps && !survey.hasCasters && survey.bystanders.length > 1) {
+    if (rays.shadows && survey.hasLamps && !survey.hasCasters && survey.bystanders.length > 1) {
       this.#warn(survey.bystanders[0], "no mesh has castShadow, so there are no shadows. To mend it: scene.traverse((object) => (object.castShadow = object.isMesh))");
     }
     return survey;
@@ -166,11 +176,11 @@ export class Parts {
 
   /**
    * @param {Object3D} object whose children are left out
-   * @param {boolean} shadows
+   * @param {Rays} rays
    * @returns {Part[]}
    */
-  of(object, shadows) {
-    const survey = new Survey(shadows);
+  of(object, rays) {
+    const survey = new Survey(rays);
     if ("isMesh" in object) this.#addMesh(survey, /** @type {Mesh} */ (object), false);
     return survey.parts;
   }
@@ -213,7 +223,7 @@ export class Parts {
     }
     const hasParts = survey.parts.length > known;
     if (hasParts && isClipped) this.#warn(mesh, "light and shadows leave out the planes of a ClippingGroup");
-    if (!hasParts && survey.bystanders.length < 2) survey.bystanders.push(mesh);
+    if (survey.bystanders.length < 2 && !survey.parts[known]?.radiance) survey.bystanders.push(mesh);
     survey.hasCasters ||= mesh.castShadow;
   }
 
@@ -230,13 +240,13 @@ export class Parts {
     const start = Math.max(first, drawRange.start);
     const end = Math.min(first + count, drawRange.start + drawRange.count, (index ?? attributes.position)?.count ?? 0);
     if (!material?.visible || !attributes.position || end - start < 3) return;
-    const traits = survey.traitsOf(material, undefined);
+    const traits = survey.traitsOf(material, survey.rays);
     if (traits.isInClearLayer) survey.clearMeshes.push(mesh);
     if (traits.hasUnreadEmission) this.#warn(mesh, "an emissiveNode cannot be read, and lights nothing unless its material has a userData.glow");
-    const isSolid = survey.shadows && traits.stopsLight && (mesh.castShadow || traits.hidesItsInside);
-    if (!traits.radiance && !isSolid) return;
+    const isTraced = traits.isAlwaysTraced || (traits.mayCast && mesh.castShadow);
+    if (!traits.radiance && !isTraced) return;
 
-    if (!traits.isReported) for (const omission of omissionsOf(material)) this.#warn(mesh, omission);
+    if (!traits.isReported) for (const omission of omissionsOf(material, survey.rays.bounces > 0)) this.#warn(mesh, omission);
     traits.isReported = true;
     const unknown = obstacle(mesh, material);
     if (unknown) return this.#warn(mesh, `${unknown} takes light, but gives none and casts no shadow`);
@@ -244,7 +254,8 @@ export class Parts {
     const part = this.#part(mesh, material, group, start, end);
     survey.follow(part.shape, mesh);
     part.radiance = traits.radiance;
-    part.isSolid = isSolid;
+    part.isTraced = isTraced;
+    part.surfaceMaps = traits.surfaceMaps;
     part.lamps = undefined;
     survey.parts.push(part);
     survey.hasLamps ||= traits.radiance !== undefined;
@@ -267,7 +278,7 @@ export class Parts {
     record.placement.follow(mesh);
     const { transforms } = record.placement;
     if (slot.part?.material !== material || slot.part.shape !== shape) {
-      slot.part = { key: `${mesh.id} ${material.id} ${start}`, claim, mesh, material, shape, transforms, radiance: undefined, isSolid: false, lamps: undefined };
+      slot.part = { key: `${mesh.id} ${material.id} ${start}`, claim, mesh, material, shape, transforms, radiance: undefined, isTraced: false, surfaceMaps: [], lamps: undefined };
     }
     slot.part.transforms = transforms;
     return slot.part;

@@ -3,7 +3,7 @@
 /** @import { Light, Scene, WebGPURenderer } from "three/webgpu" */
 /** @import { Part, Warn } from "./parts.js" */
 /** @import { Pool } from "./pool.js" */
-import { IcosahedronGeometry, Matrix4, Mesh, MeshBasicMaterial, PlaneGeometry, Vector3 } from "three/webgpu";
+import { AdditiveBlending, IcosahedronGeometry, Matrix4, Mesh, MeshBasicMaterial, PlaneGeometry, Vector3 } from "three/webgpu";
 import { lightFiltersOf } from "./internals.js";
 import { Block } from "./pool.js";
 
@@ -94,7 +94,9 @@ export class SceneLights {
   standInFor(light) {
     if (!this.#filters || !isLocal(light)) return undefined;
     if (!isPlain(light)) return void this.#warn(light, "a light with a map, a profile, a node or a negative intensity is left to three");
-    const standIn = this.#standIns.get(light) ?? new StandIn("isRectAreaLight" in light ? this.#rectangle : this.#ball, new MeshBasicMaterial());
+    const geometry = "isRectAreaLight" in light ? this.#rectangle : this.#ball;
+    // Being additive, it stops no ray.
+    const standIn = this.#standIns.get(light) ?? new StandIn(geometry, new MeshBasicMaterial({ blending: AdditiveBlending }));
     this.#standIns.set(light, standIn);
     standIn.follow(light);
     return standIn;

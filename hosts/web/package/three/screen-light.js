@@ -101,11 +101,11 @@ export class ScreenLight extends Light {
     super();
     this.renderer = renderer;
     this.scene = scene;
-    this.attach();
+    this.rejoin();
   }
 
   /** Undoes a `scene.clear()`, and what an app has done to every object. */
-  attach() {
+  rejoin() {
     if (this.parent !== this.scene) this.scene?.add(this);
     this.visible = true;
     this.layers.enableAll();
@@ -116,7 +116,7 @@ export class ScreenLight extends Light {
    * @param {BundleGroup[]} bundles They hold on to the texture that they were recorded with.
    */
   show(view, bundles) {
-    this.attach();
+    this.rejoin();
     this.#latest = view;
     if (!this.#views.includes(view)) this.#views.push(view);
     if (this.#bindings.changed(this.#views.flatMap(({ camera, shown }) => [camera, shown.texture]))) this.#version++;

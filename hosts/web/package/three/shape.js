@@ -1,8 +1,9 @@
 // The triangles of a mesh, and how three's vertex shader poses them: with morph targets, and then the skin.
 
 /** @import { BufferAttribute, InterleavedBufferAttribute, Matrix3, SkinnedMesh, Texture } from "three/webgpu" */
+/** @import { AnyMaterial } from "./materials.js" */
 /** @import { RayVertices } from "../rays.js" */
-import { Matrix4, Mesh, Vector2, Vector3 } from "three/webgpu";
+import { BackSide, Matrix4, Mesh, Vector2, Vector3 } from "three/webgpu";
 import { Watch } from "./cache.js";
 
 /** @typedef {BufferAttribute | InterleavedBufferAttribute} Attribute */
@@ -61,6 +62,7 @@ export class Shape {
   version = 0;
   /** @type {{ joints: Float32Array, morphWeights: number[] } | undefined} */
   pose;
+  #indices;
   /** The geometry's number for each vertex that the range uses. */
   #vertices;
   #rest = new Watch();
@@ -82,9 +84,17 @@ export class Shape {
       if (renumbered[vertex] < 0) vertices[(renumbered[vertex] = count++)] = vertex;
       indices[corner] = renumbered[vertex];
     }
-    this.indices = indices;
+    this.#indices = indices;
     this.#vertices = vertices.subarray(0, count);
     this.isDynamic = deforms(mesh);
+  }
+
+  /**
+   * The side that the material shows is the front. A lamp must have the same in the light set and in the ray set.
+   * @param {AnyMaterial} material
+   */
+  indices({ side }) {
+    return side === BackSide ? this.#indices.toReversed() : this.#indices;
   }
 
   /**
