@@ -10,7 +10,7 @@ import { createRoom } from "./room.js";
 
 // Rows of a multiple of 32 pixels come back with no padding.
 const [WIDTH, HEIGHT] = [192, 108];
-const [FRAMES, TIMED_FRAMES, TUNING_FRAMES] = [48, 8, 12];
+const [FRAMES, TIMED_FRAMES, TUNING_FRAMES] = [80, 8, 6];
 
 /** @param {(color: THREE.Color) => THREE.Material} matte */
 function createScene(matte) {
@@ -90,10 +90,11 @@ export async function measure(name, exr) {
   prePass.lighting = Object.assign(new THREE.Lighting(), { enabled: false });
   const [normal, depth, motion] = ["output", "depth", "velocity"].map((output) => prePass.getTextureNode(output));
   const { knobs, update } = await METHODS[name]({ renderer, scene, camera, bulb, hue, prePass, beauty, normal, depth });
-  const pipeline = Object.assign(new THREE.RenderPipeline(renderer, traa(beauty, depth, motion, camera)), { outputColorTransform: false });
+  const [plain, resolved] = [beauty, traa(beauty, depth, motion, camera)].map((node) => Object.assign(new THREE.RenderPipeline(renderer, node), { outputColorTransform: false }));
   const target = new THREE.RenderTarget(1, 1, { type: THREE.HalfFloatType });
 
-  async function run(frames) {
+  async function run(pipeline, frames, step = 1) {
+    for (const sized of [renderer, target]) sized.setSize(WIDTH / step, HEIGHT / step);
     for (let frame = 0; frame < frames; frame++) {
       await new Promise(requestAnimationFrame);
       update?.();
@@ -102,23 +103,21 @@ export async function measure(name, exr) {
       renderer.setRenderTarget(null);
       await renderer.backend.device.queue.onSubmittedWorkDone();
     }
-  }
-
-  /** A change of size drops every history. */
-  async function pictureAfter(frames, step) {
-    for (const [width, height, count] of [[16, 9, 1], [WIDTH / step, HEIGHT / step, frames]]) {
-      renderer.setSize(width, height);
-      target.setSize(width, height);
-      await run(count);
-    }
     const halves = await renderer.readRenderTargetPixelsAsync(target, 0, 0, target.width, target.height);
     return shrink(Array.from(halves, THREE.DataUtils.fromHalfFloat), target.width, target.height, 1, false);
   }
 
-  const settings = await tune(knobs, async () => relMse(await pictureAfter(TUNING_FRAMES, 2), halfRight));
-  const picture = await pictureAfter(FRAMES, 1);
+  // TRAA is slow to settle, so a mean of frames at half the size stands in for it. The change of size drops SSGI's feedback.
+  const settings = await tune(knobs, async () => {
+    await run(plain, 1, 6);
+    await run(plain, TUNING_FRAMES, 2);
+    const frames = [];
+    while (frames.length < TUNING_FRAMES) frames.push(await run(plain, 1, 2));
+    return relMse(halfRight.map((_, at) => mean(frames.map((frame) => frame[at]))), halfRight);
+  });
+  const picture = await run(resolved, FRAMES);
   const start = await globalThis.gpuSeconds();
-  await run(TIMED_FRAMES);
+  await run(resolved, TIMED_FRAMES);
   const milliseconds = (1000 * ((await globalThis.gpuSeconds()) - start)) / TIMED_FRAMES;
   return { relMse: relMse(picture, right), bias: mean(picture) / mean(right) - 1, milliseconds, settings, png: await toPng(picture, right) };
 }

@@ -85,6 +85,12 @@ fn the_types_fit_the_page_and_the_builder_refuses_bad_edits() {
 
 #[test]
 #[ignore = "needs scripts/package-web"]
+fn the_automatic_scale_holds_the_frame_rate_on_models_of_a_gpu() {
+    node(&["--input-type=module", "-e", include_str!("three/auto-scale.js")]);
+}
+
+#[test]
+#[ignore = "needs scripts/package-web"]
 fn what_does_not_fit_in_memory_is_refused_and_the_set_lives_on() {
     node(&["--wasm-max-mem-pages=1024", "--input-type=module", "-e", include_str!("memory.js")]);
 }

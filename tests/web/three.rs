@@ -14,6 +14,22 @@ const ROOT: &str = env!("CARGO_MANIFEST_DIR");
 const VITE_7: &str = "page";
 const VITE_8: &str = "demo";
 
+/// The guide's first block of code in a language.
+fn first_example(language: &str) -> &'static str {
+    let rest = include_str!("../../docs/three.md").split(&format!("```{language}\n")).nth(1);
+    rest.unwrap().split("```").next().unwrap()
+}
+
+/// Copies files from `tests/web/three` into a folder of `target/web`, and returns its path.
+fn app_with(name: &str, files: &[&str]) -> String {
+    let folder = format!("{ROOT}/target/web/{name}");
+    fs::create_dir_all(&folder).unwrap();
+    for file in files {
+        fs::copy(format!("{ROOT}/tests/web/three/{file}"), format!("{folder}/{file}")).unwrap();
+    }
+    folder
+}
+
 /// A server and a browser on its page.
 struct Site {
     browser: Chromium,
@@ -42,17 +58,13 @@ impl Site {
 
     /// Opens the guide's example as it stands, with a line after it that hands it to the checks.
     fn with_guide(vite: &str, mode: &str) -> Self {
-        let guide = include_str!("../../docs/three.md").split("```js\n").nth(1).unwrap();
-        let example = guide.split("```").next().unwrap();
-        let ours = |line: &&str| line.contains("EmissiveLights") || line.contains("lights.");
+        let example = first_example("js");
+        let ours = |line: &&str| line.contains("EmissiveLights") || line.contains("lights?.");
         assert_eq!(example.lines().filter(ours).count(), 3);
 
         let name = format!("demo/guide-{vite}-{mode}");
-        let folder = format!("{ROOT}/target/web/{name}");
-        fs::create_dir_all(&folder).unwrap();
-        for file in ["changes.js", "checks.js", "index.html", "stage.js"] {
-            fs::copy(format!("{ROOT}/tests/web/three/{file}"), format!("{folder}/{file}")).unwrap();
-        }
+        let files = ["changes.js", "checks.js", "index.html", "scenes.js", "stage.js"];
+        let folder = app_with(&name, &files);
         let handover = "export { renderer, scene, camera, lights };";
         fs::write(format!("{folder}/main.js"), format!("{example}{handover}")).unwrap();
         let mut site = Self::open(&name, vite, mode, [96, 64]);
@@ -68,10 +80,20 @@ impl Site {
         self.browser.evaluate(&format!("checks.then((checks) => checks.{call})"))
     }
 
-    fn warnings(&self) -> Vec<&str> {
+    fn reopen_without_webgpu(&mut self) {
+        let script = json!({ "source": "delete Navigator.prototype.gpu" });
+        self.browser.call("Page.addScriptToEvaluateOnNewDocument", script);
+        let address = self.browser.evaluate("location.href");
+        self.browser.open(address.as_str().unwrap());
+    }
+
+    /// Each cause is named once, and nothing else is.
+    fn assert_warnings(&self, causes: &[&str]) {
         let events = self.browser.events.iter();
         let texts = events.filter_map(|event| event["params"]["args"][0]["value"].as_str());
-        texts.filter(|text| text.starts_with("triqmc")).collect()
+        let warnings = Vec::from_iter(texts.filter(|text| text.starts_with("triqmc")));
+        let are_named = warnings.iter().zip(causes).all(|(text, cause)| text.contains(cause));
+        assert!(are_named && warnings.len() == causes.len(), "{warnings:?}");
     }
 }
 
@@ -108,11 +130,7 @@ fn the_floor_has_lamberts_light_after_each_kind_of_change() {
     let failures = kinds.map(|kind| wrong(&site.check(&format!("change('{kind}')")), 0.04));
     assert_eq!(failures.concat(), [] as [Value; 0]);
     assert!(noise < 0.6, "motion loses the history: {noise} of a first frame's noise");
-    let warnings = site.warnings();
-    assert!(
-        matches!(warnings[..], [node, lamp, caster] if node.contains("\"flag\"") && lamp.contains("finite") && caster.contains("no shadow")),
-        "{warnings:?}"
-    );
+    site.assert_warnings(&["no mesh has castShadow", "\"flag\"", "finite", "casts no shadow"]);
 
     let disposal = site.check("dispose()");
     assert_eq!(wrong(&disposal["readings"], 0.1), [] as [Value; 0]);
@@ -120,26 +138,65 @@ fn the_floor_has_lamberts_light_after_each_kind_of_change() {
     assert_no_errors(&site.browser);
 
     let refusals = site.check("refusals()");
-    let causes = ["needs WebGPU", "TypeError: triqmc needs the WebGPURenderer", "resolutionScale"];
+    let causes = [
+        "needs WebGPU",
+        "TypeError: triqmc needs the WebGPURenderer",
+        "resolutionScale",
+        "bounces need shadows",
+        "limit of 1024",
+    ];
     for (index, cause) in causes.into_iter().enumerate() {
         assert!(refusals[index].as_str().unwrap().contains(cause), "{refusals}");
     }
 }
 
-/// With `TRIQMC_EVERY_VITE` set, it tries both versions in both modes.
+/// The tests here try three of the four pairs of a Vite and a mode. `TRIQMC_EVERY_VITE` adds the last.
 #[test]
 #[ignore = "needs scripts/package-web"]
-fn the_guides_app_runs_under_vites_dev_server() {
-    let cases = [(VITE_7, "dev"), (VITE_7, "build"), (VITE_8, "dev"), (VITE_8, "build")];
-    let count = if std::env::var_os("TRIQMC_EVERY_VITE").is_some() { cases.len() } else { 1 };
-    for (vite, mode) in &cases[..count] {
-        assert_no_errors(&Site::with_guide(vite, mode).browser);
+fn each_kind_of_scene_has_its_light() {
+    if std::env::var_os("TRIQMC_EVERY_VITE").is_some() {
+        assert_no_errors(&Site::with_guide(VITE_7, "build").browser);
     }
+    let mut site = Site::with_guide(VITE_7, "dev");
+    let kinds = [
+        "layers",
+        "details",
+        "nestedRenders",
+        "habits",
+        "views",
+        "ownSurfaces",
+        "glows",
+        "mirrors",
+        "sceneLights",
+        "bounces",
+        "weakDevice",
+    ];
+    let failures = kinds.map(|kind| wrong(&site.check(&format!("change('{kind}')")), 0.04));
+    assert_eq!(failures.concat(), [] as [Value; 0]);
+    site.assert_warnings(&["no mesh has castShadow", "ClippingGroup", "a compute shader"]);
+    assert_no_errors(&site.browser);
+
+    site.reopen_without_webgpu();
+    assert!(site.check("canvasAt([[0, 1]])")[0].as_u64().unwrap() > 10, "nothing is drawn");
 }
 
 #[test]
 #[ignore = "needs scripts/package-web"]
-fn the_demo_shows_timings_switches_its_filter_and_takes_a_dropped_file() {
+fn the_recipe_for_react_three_fiber_gives_lamberts_light() {
+    let folder = app_with("demo/fiber", &["fiber.js"]);
+    fs::write(format!("{folder}/recipe.jsx"), first_example("jsx")).unwrap();
+    let page = r#"<link rel="icon" href="data:,"><script type="module" src="fiber.js"></script>"#;
+    fs::write(format!("{folder}/index.html"), page).unwrap();
+    let mut site = Site::open("demo/fiber", VITE_8, "dev", [64, 64]);
+    let red = site.browser.evaluate("red").as_f64().unwrap() / 255.0;
+    // The form factor of a square of side 2, from 1 below its middle.
+    assert!((red - 0.554).abs() < 0.03, "{red}");
+    assert_no_errors(&site.browser);
+}
+
+#[test]
+#[ignore = "needs scripts/package-web"]
+fn the_demo_shows_timings_switches_its_options_and_takes_a_dropped_file() {
     let mut site = Site::open("demo", VITE_8, "build", [64, 36]);
     let statuses = site.browser.evaluate(include_str!("three/demo.js"));
     let starts =
@@ -151,5 +208,11 @@ fn the_demo_shows_timings_switches_its_filter_and_takes_a_dropped_file() {
     println!("{timings}");
     assert!(timings.contains("| the whole pass") && !timings.contains("NaN"), "{timings}");
     assert_ne!(timings.contains("| a-trous 3 |"), timings.contains("no timestamp queries"));
+    let [direct, bounced] = [5, 6].map(|index| statuses[index].as_u64().unwrap());
+    assert!(bounced > direct + 30, "the ceiling has {direct}, and {bounced} with bounces");
     assert_no_errors(&site.browser);
+
+    site.reopen_without_webgpu();
+    let shows_picture = "new Promise((show) => setInterval(() => document.images[0].width && show(document.images[0].decode().then(() => true))))";
+    assert_eq!(site.browser.evaluate(shows_picture), true);
 }

@@ -25,7 +25,7 @@ export function checksOf({ renderer, scene, camera, lights }) {
   return {
     /** The red of the canvas at these points of the floor, after a few frames of the app's own loop. */
     async canvasAt(points) {
-      for (let frame = 0; frame < 6; frame++) await Promise.all([nextFrame(), renderer.backend.device.queue.onSubmittedWorkDone()]);
+      for (let frame = 0; frame < 6; frame++) await Promise.all([nextFrame(), renderer.backend.device?.queue.onSubmittedWorkDone()]);
       await nextFrame();
       const { width, height } = renderer.domElement;
       const context = new OffscreenCanvas(width, height).getContext("2d");
@@ -59,7 +59,8 @@ export function checksOf({ renderer, scene, camera, lights }) {
     },
 
     refusals() {
-      const attempts = [[new THREE.WebGPURenderer({ forceWebGL: true }), scene], [{}, scene], [renderer, scene, { resolutionScale: 0 }]];
+      const badOptions = [{ resolutionScale: 0 }, { bounces: 1, shadows: false }, { bounces: 5000 }];
+      const attempts = [[new THREE.WebGPURenderer({ forceWebGL: true }), scene], [{}, scene], ...badOptions.map((options) => [renderer, scene, options])];
       return Promise.all(attempts.map((attempt) => EmissiveLights.create(...attempt).then(() => "", String)));
     },
   };

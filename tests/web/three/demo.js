@@ -1,4 +1,5 @@
-// Drops three files on the demo, times it, switches its filter off, and returns each status that it has shown, and the timings.
+// Drops three files on the demo, times it, and goes indoors. It returns each status that it has shown, the timings, and the
+// red of the ceiling without bounces and with them.
 (async () => {
   const corners = btoa(String.fromCharCode(...new Uint8Array(Float32Array.of(0, 0, 0, 1, 0, 0, 0, 1, 0).buffer)));
   const gltf = JSON.stringify({
@@ -26,9 +27,12 @@
   }
   await document.querySelector("button").onclick();
   statuses.push(document.querySelector("pre").textContent);
-  const filter = document.querySelector("[name=filter]");
-  filter.checked = false;
-  await filter.onchange();
-  for (let frame = 0; frame < 3; frame++) await new Promise(requestAnimationFrame);
+  for (const name of ["indoors", "bounces"]) {
+    await Object.assign(document.querySelector(`[name=${name}]`), { checked: true }).onchange();
+    for (let frame = 0; frame < 3; frame++) await new Promise(requestAnimationFrame);
+    const context = new OffscreenCanvas(1, 1).getContext("2d");
+    context.drawImage(document.querySelector("canvas"), 24, 1, 2, 2, 0, 0, 1, 1);
+    statuses.push(context.getImageData(0, 0, 1, 1).data[0]);
+  }
   return statuses;
 })()

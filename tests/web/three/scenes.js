@@ -1,5 +1,5 @@
 // Kinds of scene that three draws, and the light that their floor should have.
-import { pass, positionLocal, reflector, texture, vec3, viewportSharedTexture, viewportTexture } from "three/tsl";
+import { diffuseColor, metalness, mrt, normalView, pass, positionLocal, reflector, roughness, texture, vec3, vec4, velocity, viewportSharedTexture, viewportTexture } from "three/tsl";
 import * as THREE from "three/webgpu";
 import { EmissiveLights } from "triqmc/three";
 import { blind, facingDown, glow, lamp, moveTo, shadowed, square, texels } from "./changes.js";
@@ -156,6 +156,33 @@ export async function views(stage) {
   await lights.setOptions({ resolutionScale: 1 });
 }
 
+/** The G-buffer is the app's own. */
+export async function ownSurfaces(stage) {
+  const { renderer, scene, camera, floor, lights } = stage;
+  const target = new THREE.RenderTarget(64, 64, { count: 3, type: THREE.HalfFloatType, depthTexture: new THREE.DepthTexture() });
+  const outputs = { normal: vec4(normalView, roughness), color: vec4(diffuseColor.rgb, metalness), velocity };
+  const surfaces = Object.fromEntries(Object.keys(outputs).map((name, index) => [name, Object.assign(target.textures[index], { name })]));
+  const node = mrt(outputs);
+  let draws = 0;
+  floor.onBeforeRender = () => draws++;
+  const update = () => {
+    renderer.setRenderTarget(target);
+    renderer.setMRT(node).render(scene, camera);
+    renderer.setMRT(null).setRenderTarget(null);
+    draws = 0;
+    lights.update(camera, { ...surfaces, depth: target.depthTexture });
+    if (draws > 0) throw new Error("the floor was drawn again");
+  };
+  stage.lights = { update, reset: () => lights.reset() };
+  stage.show(lamp(), blind(matte()).translateX(-4));
+  await stage.check("a shadow", shadowed(0));
+  stage.show(lamp());
+  const metal = new THREE.MeshStandardMaterial({ metalness: 1, roughness: 0.6 });
+  await withFloor(stage, metal, () => stage.check("metal", (x, z) => Array(3).fill(4 * ggx(square(0, 0), x, z, 0.6))));
+  stage.lights = lights;
+  delete floor.onBeforeRender;
+}
+
 export async function glows(stage) {
   const neon = new THREE.MeshBasicMaterial({ color: new THREE.Color(1, 0.5, 0), userData: { glow: 4 } });
   stage.show(lamp(neon), lamp(new THREE.MeshBasicMaterial()).translateX(1.5));
@@ -220,4 +247,41 @@ export async function weakDevice() {
   stage.lights.update(stage.camera);
   stage.lights.dispose();
   return [...stage.readings, { name: "timings on a lost device are refused", error: await timings }];
+}
+
+/** Seen from straight above, a mirror shows what is straight above it. Few light samples find so narrow a lobe. */
+export async function mirrors(stage) {
+  const geometry = facingDown(4, 4).rotateZ(Math.PI);
+  stage.show(lamp(glow({ side: THREE.BackSide, emissiveMap: texels([255, 0, 0, 255], [0, 255, 0, 255]) }), geometry.scale(1, 1, 2)));
+  const mirror = new THREE.MeshStandardMaterial({ metalness: 1, roughness: 0.06 });
+  await withFloor(stage, mirror, () => stage.check("a lamp's back, with a map", (x) => (x > 0 ? [4, 0, 0] : [0, 4, 0])));
+}
+
+export async function bounces(stage) {
+  const albedo = [0.7, 0.5, 0.2];
+  const powers = (first, last) => albedo.map((share) => (share ** first - share ** (last + 1)) / (1 - share));
+  const color = new THREE.Color(...albedo);
+  await stage.lights.setOptions({ bounces: 3, sceneLights: true, specular: false });
+  stage.floor.visible = false;
+
+  // In a box that glows all over, each reflection adds the albedo's next power. No mesh here has `castShadow`.
+  const [box, walls] = [new THREE.BoxGeometry(5, 1.5, 5), { emissive: "white", side: THREE.BackSide }];
+  stage.show(new THREE.Mesh(box, matte({ ...walls, map: texels([...albedo.map((share) => 255 * share), 255]) })));
+  await stage.check("a furnace, coloured by a map", () => powers(0, 4));
+  const instanced = new THREE.InstancedMesh(box, matte(walls), 1);
+  instanced.setColorAt(0, color);
+  stage.show(instanced);
+  await stage.check("a furnace, coloured by its instance", () => powers(0, 4));
+
+  // A sphere spreads what it reflects evenly over itself. The light points away from what the camera sees.
+  const [radius, intensity, angle] = [12, 4000, 1.5];
+  const spot = new THREE.SpotLight("white", intensity, 0, angle);
+  spot.add(spot.target.translateY(1));
+  const sphere = new THREE.Mesh(new THREE.IcosahedronGeometry(radius, 12), matte({ color, side: THREE.BackSide }));
+  stage.show(sphere.add(spot).translateY(radius - 0.6));
+  const irradiance = (intensity * (1 - Math.cos(angle))) / (2 * radius ** 2);
+  await stage.check("a spot light in a sphere", () => powers(2, 4).map((sum) => (sum * irradiance) / Math.PI));
+
+  stage.floor.visible = true;
+  await stage.lights.setOptions({ bounces: 0, sceneLights: false, specular: true });
 }

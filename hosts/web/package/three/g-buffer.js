@@ -1,9 +1,11 @@
 // Draws the scene's own materials once more, unlit, for what the real-time pass must know of each pixel.
 
 /** @import { Camera, Object3D, Scene, WebGPURenderer } from "three/webgpu" */
+/** @import { Surfaces } from "./index.js" */
 /** @import { AnyMaterial } from "./materials.js" */
 import * as TSL from "three/tsl";
 import { FloatType, HalfFloatType, Lighting, Matrix4, NearestFilter, NoBlending, RenderTarget, RendererUtils } from "three/webgpu";
+import { GivenSurfaces, packReflectance } from "./given-surfaces.js";
 import { KEEPS_LAST_POSITIONS, gpuTextureOf, withoutNestedRenders } from "./internals.js";
 import { OPAQUE_ALPHA, hasClearcoat, isGlossy, isInClearLayer, isInOpaqueLayer, isVeil } from "./materials.js";
 
@@ -61,7 +63,7 @@ function outputsOf(layer) {
   const position = byMaterial((material) => {
     const leastAlpha = material.transparent ? [OPAQUE_ALPHA, 1 - OPAQUE_ALPHA][layer] : material.alphaToCoverage && 0.5;
     if (leastAlpha && material.colorWrite) diffuseColor.a.lessThan(leastAlpha).discard();
-    return vec4(positionWorld, lobeOf(layer, material).reflectance.saturate().sqrt().mul(255).round().dot(vec3(1, 256, 65536)).add(1));
+    return vec4(positionWorld, packReflectance(lobeOf(layer, material).reflectance));
   });
   const motion = byMaterial((material) => {
     // `positionPrevious` leaves these out, so such a mesh is taken to keep its shape.
@@ -85,6 +87,7 @@ export class GBuffer {
   #renderer;
   #layer;
   #frame = 0;
+  #given = new GivenSurfaces();
   /** @type {WeakMap<Object3D, { frame: number, now: Matrix4, last: Matrix4 }>} */
   #worldMatrices = new WeakMap();
 
@@ -111,8 +114,9 @@ export class GBuffer {
    * As any render does, this brings the world matrices and the camera up to date.
    * @param {Scene} scene
    * @param {Camera} camera
+   * @param {Surfaces} [surfaces] to copy instead
    */
-  render(scene, camera) {
+  render(scene, camera, surfaces) {
     const renderer = this.#renderer;
     const { lighting } = renderer;
     // The types of these lack the scene.
@@ -122,6 +126,8 @@ export class GBuffer {
       this.#frame++;
       renderer.lighting = /** @type {Lighting} */ (unlitLightings.get(renderer));
       renderer.setRenderTarget(this.target);
+      renderer.setClearColor(0, 0);
+      if (surfaces) return this.#given.render(renderer, camera, surfaces);
       renderer.setMRT(OUTPUTS[this.#layer]);
       renderer.setRenderObjectFunction((...draw) => this.#draw(draw[0], draw[4], () => renderer.renderObject(...draw)));
       withoutNestedRenders(renderer, () => renderer.render(scene, camera));
@@ -133,6 +139,7 @@ export class GBuffer {
 
   dispose() {
     this.target.dispose();
+    this.#given.dispose();
   }
 
   /** @param {Object3D} object */

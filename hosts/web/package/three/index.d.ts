@@ -1,4 +1,4 @@
-import type { Camera, Object3D, Scene, WebGPURenderer } from "three/webgpu";
+import type { Camera, DepthTexture, Object3D, Scene, Texture, WebGPURenderer } from "three/webgpu";
 
 export interface EmissiveLightsOptions {
   /** Meshes with `castShadow` block the light. The default is true. */
@@ -24,14 +24,28 @@ export interface EmissiveLightsOptions {
   seed?: number;
 }
 
+/** A G-buffer of the opaque surfaces, which you have drawn in this frame from the same camera, with no jitter and no MSAA. */
+export interface Surfaces {
+  depth: DepthTexture;
+  /** `vec4(normalView, roughness)`, in a float format. */
+  normal: Texture;
+  /** `vec4(diffuseColor.rgb, metalness)` */
+  color: Texture;
+  /** three's `velocity`. Without it, objects that move lose their history. */
+  velocity?: Texture;
+}
+
 /** Makes every emissive mesh of a scene light the others, with soft shadows. */
 export class EmissiveLights {
   private constructor();
   /** Rejects if the renderer has no WebGPU, and with a `RangeError` if an option is out of range. */
   static create(renderer: WebGPURenderer, scene: Scene, options?: EmissiveLightsOptions): Promise<EmissiveLights>;
 
-  /** Lights what this camera sees. Call it in each frame, after your changes and before you render, for each camera that you render with. */
-  update(camera: Camera): void;
+  /**
+   * Lights what this camera sees. Call it in each frame, after your changes and before you render, for each camera that you render with.
+   * Given `surfaces`, it does not draw the opaque meshes again.
+   */
+  update(camera: Camera, surfaces?: Surfaces): void;
   /**
    * Builds what an object and its children need, without stopping the page. Await it before you add a large object,
    * and after you have set its `castShadow`.

@@ -1,7 +1,7 @@
 // `triqmc/three`. `index.d.ts` documents it, and `update` below is the whole of a frame.
 
 /** @import { Camera, Object3D, Scene, WebGPURenderer } from "three/webgpu" */
-/** @import { EmissiveLightsOptions } from "./index.js" */
+/** @import { EmissiveLightsOptions, Surfaces } from "./index.js" */
 /** @import { LightBuffer } from "./light-buffer.js" */
 import { pause } from "../background.js";
 import { LightSet } from "../index.js";
@@ -104,16 +104,22 @@ export class EmissiveLights {
     return lights;
   }
 
-  /** @param {Camera} camera */
-  update(camera) {
+  /**
+   * @param {Camera} camera
+   * @param {Surfaces} [surfaces]
+   */
+  update(camera, surfaces) {
     if (!this.#state || !this.#pass) throw new Error("these EmissiveLights have been disposed");
     if (!camera?.isCamera || "isArrayCamera" in camera) throw new TypeError("triqmc needs one perspective or orthographic camera");
+    if (surfaces && !(surfaces.depth?.isDepthTexture && surfaces.normal?.isTexture && surfaces.color?.isTexture)) {
+      throw new TypeError("the surfaces need a DepthTexture as depth, and textures as normal and color");
+    }
     const { renderer, scene, maps, parts, lamps, casters, sceneLights, light } = this.#state;
     if (isDeviceLost(renderer)) return this.#cancelTimings("the device has been lost");
     const { resolutionScale } = this.#options;
     const view = this.#viewFor(camera, renderer, this.#pass);
     view.resize(resolutionScale === "auto" ? this.#autoScale.follow(renderer.info.frame, performance.now()) : resolutionScale);
-    for (const buffer of view.buffers) buffer.draw(OPAQUE, scene, camera);
+    for (const buffer of view.buffers) buffer.draw(OPAQUE, scene, camera, surfaces);
     view.frame = renderer.info.frame;
     view.followCamera();
 

@@ -1,6 +1,7 @@
 // A view's light at one resolution: for each layer a G-buffer and a pass, and one texture with all their results.
 
 /** @import { Camera, Scene, WebGPURenderer } from "three/webgpu" */
+/** @import { Surfaces } from "./index.js" */
 /** @import { RealtimePass } from "../realtime.js" */
 import { ExternalTexture, NearestFilter, RGBAIntegerFormat, UnsignedIntType, Vector2 } from "three/webgpu";
 import { GBuffer, OPAQUE } from "./g-buffer.js";
@@ -58,15 +59,16 @@ export class LightBuffer {
    * @param {number} layer
    * @param {Scene} scene
    * @param {Camera} camera
+   * @param {Surfaces} [surfaces]
    */
-  draw(layer, scene, camera) {
+  draw(layer, scene, camera, surfaces) {
     if (layer === OPAQUE) this.age++;
     const state = (this.layers[layer] ??= { gBuffer: new GBuffer(this.#renderer, layer), pass: this.#original.clone(), lastAge: 0 });
     if (state.lastAge !== this.age - 1) state.pass.reset();
     state.lastAge = this.age;
     state.pass.resize(this.size.width, this.size.height);
     state.gBuffer.target.setSize(this.size.width, this.size.height);
-    state.gBuffer.render(scene, camera);
+    state.gBuffer.render(scene, camera, surfaces);
     this.lastLayer = layer;
   }
 
