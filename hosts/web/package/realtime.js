@@ -1,6 +1,8 @@
 // The real-time pass on a GPUDevice. `realtime.d.ts` documents it, and `../src/realtime.rs` the calls into WebAssembly.
 
-import { instantiate } from "./instance.js";
+import { compile, instantiate } from "./instance.js";
+
+const HITS = ["none", "ray-set", "host"];
 
 function checkSize(device, width, height) {
   // Some textures are rounded up to whole tiles of 8 pixels.
@@ -12,6 +14,8 @@ function checkSize(device, width, height) {
 
 export class RealtimePass {
   #device;
+  #module;
+  #settings;
   #wasm;
   #plan;
   #uniforms;
@@ -20,20 +24,33 @@ export class RealtimePass {
   #pipelines;
   #groups;
 
-  static async create(device, { width, height, wgsl, layouts, wasm, history = 64, seed = 0, ...switches }) {
+  static async create(device, { width, height, wgsl, layouts, wasm, history = 64, seed = 0, hits = "none", bounces = 0, ...switches }) {
     const { shadows = true, emissionMaps = false, specular = true, learning = true, filter = true, sampling = true } = switches;
-    const { compact = false, showHistory = false } = switches;
+    const { compact = false, showHistory = false, lobeSamples = true } = switches;
     checkSize(device, width, height);
     if (typeof wgsl !== "string" || !Array.isArray(layouts)) throw new TypeError("a pass needs your wgsl and its layouts");
     if (history !== history >>> 0) throw new RangeError(`the history is ${history}, and must be a whole number of frames`);
+    if (bounces !== bounces >>> 0) throw new RangeError(`the bounces are ${bounces}, and must be a whole number`);
+    if (!HITS.includes(hits)) throw new RangeError(`the hits are ${hits}, and must be one of ${HITS.join(", ")}`);
     const pass = new RealtimePass();
     pass.#device = device;
-    pass.#wasm = await instantiate(wasm);
-    const inOrder = [shadows, emissionMaps, specular, learning, filter, sampling, compact, showHistory];
+    pass.#module = await compile(wasm);
+    const inOrder = [shadows, emissionMaps, specular, learning, filter, sampling, compact, showHistory, lobeSamples];
     const bits = inOrder.reduce((sum, on, bit) => sum | ((on ? 1 : 0) << bit), 0);
-    pass.#readPlan(pass.#wasm.plan_new(width, height, bits, history, seed));
+    pass.#settings = [bits, history, seed, HITS.indexOf(hits), bounces];
+    pass.#makePlan(await instantiate(pass.#module), width, height);
     pass.#pipelines = await Promise.all(pass.#plan.steps.map((_, index) => pass.#compile(index, wgsl, layouts)));
-    pass.#uniforms = device.createBuffer({ label: "triqmc", size: pass.#plan.uniformSize, usage: GPUBufferUsage.UNIFORM | GPUBufferUsage.COPY_DST });
+    pass.#allocate();
+    return pass;
+  }
+
+  clone() {
+    const pass = new RealtimePass();
+    pass.#device = this.#device;
+    pass.#module = this.#module;
+    pass.#settings = this.#settings;
+    pass.#pipelines = this.#pipelines;
+    pass.#makePlan(new WebAssembly.Instance(this.#module).exports, this.diffuse.width, this.diffuse.height);
     pass.#allocate();
     return pass;
   }
@@ -111,6 +128,7 @@ export class RealtimePass {
   #allocate() {
     const { TEXTURE_BINDING, STORAGE_BINDING, COPY_SRC, COPY_DST } = GPUTextureUsage;
     const usage = TEXTURE_BINDING | STORAGE_BINDING | COPY_SRC | COPY_DST;
+    this.#uniforms ??= this.#device.createBuffer({ label: "triqmc", size: this.#plan.uniformSize, usage: GPUBufferUsage.UNIFORM | GPUBufferUsage.COPY_DST });
     for (const texture of this.#textures) texture.destroy();
     const { textures, formats } = this.#plan;
     this.#textures = textures.map((size, index) => this.#device.createTexture({ label: "triqmc", size, format: formats[index], usage }));
@@ -119,6 +137,11 @@ export class RealtimePass {
       const entries = [{ buffer: this.#uniforms }, ...views].map((resource, binding) => ({ binding, resource }));
       return this.#device.createBindGroup({ layout: this.#pipelines[index].own, entries });
     });
+  }
+
+  #makePlan(exports, width, height) {
+    this.#wasm = exports;
+    this.#readPlan(exports.plan_new(width, height, ...this.#settings));
   }
 
   #readPlan(wentWell) {

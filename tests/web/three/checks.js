@@ -2,6 +2,7 @@
 import * as THREE from "three/webgpu";
 import { EmissiveLights } from "triqmc/three";
 import * as changes from "./changes.js";
+import * as scenes from "./scenes.js";
 import { Stage, nextFrame } from "./stage.js";
 
 /** Notes the GPU's resources as they are made, and returns the set of those not yet destroyed. */
@@ -24,7 +25,7 @@ export function checksOf({ renderer, scene, camera, lights }) {
   return {
     /** The red of the canvas at these points of the floor, after a few frames of the app's own loop. */
     async canvasAt(points) {
-      for (let frame = 0; frame < 6; frame++) await Promise.all([nextFrame(), renderer.backend.device.queue.onSubmittedWorkDone()]);
+      for (let frame = 0; frame < 6; frame++) await Promise.all([nextFrame(), renderer.backend.device?.queue.onSubmittedWorkDone()]);
       await nextFrame();
       const { width, height } = renderer.domElement;
       const context = new OffscreenCanvas(width, height).getContext("2d");
@@ -39,8 +40,8 @@ export function checksOf({ renderer, scene, camera, lights }) {
     async change(kind) {
       stage.resize(64);
       // A new pass takes the same samples in every run, however many frames the app has drawn.
-      await lights.setOptions({});
-      const result = await changes[kind](stage);
+      await lights.setOptions({ resolutionScale: 1 });
+      const result = await (changes[kind] ?? scenes[kind])(stage);
       return result ?? stage.readings.splice(0);
     },
 
@@ -58,7 +59,8 @@ export function checksOf({ renderer, scene, camera, lights }) {
     },
 
     refusals() {
-      const attempts = [[new THREE.WebGPURenderer({ forceWebGL: true }), scene], [{}, scene], [renderer, scene, { resolutionScale: 0 }]];
+      const badOptions = [{ resolutionScale: 0 }, { bounces: 1, shadows: false }, { bounces: 5000 }];
+      const attempts = [[new THREE.WebGPURenderer({ forceWebGL: true }), scene], [{}, scene], ...badOptions.map((options) => [renderer, scene, options])];
       return Promise.all(attempts.map((attempt) => EmissiveLights.create(...attempt).then(() => "", String)));
     },
   };

@@ -1,8 +1,12 @@
-import type { Camera, Object3D, Scene, WebGPURenderer } from "three/webgpu";
+import type { Camera, DepthTexture, Object3D, Scene, Texture, WebGPURenderer } from "three/webgpu";
 
 export interface EmissiveLightsOptions {
   /** Meshes with `castShadow` block the light. The default is true. */
   shadows?: boolean;
+  /** Indirect bounces, which need `shadows`. Three suit a room. The default is 0, which is direct light only. */
+  bounces?: number;
+  /** With `shadows`, a smooth surface traces a second ray, for sharp reflections. The default is true. */
+  lobeSamples?: boolean;
   /** Highlights as well as diffuse light. The default is true. */
   specular?: boolean;
   /** The default is true. If false, each pixel shows its one sample. */
@@ -11,11 +15,24 @@ export interface EmissiveLightsOptions {
   learning?: boolean;
   /** The most frames that are averaged, from 1 to 255. The default is 64. */
   history?: number;
-  /** The size of the lighting beside that of the canvas, above 0 and up to 1. The default is 1. */
-  resolutionScale?: number;
+  /** The size of the lighting beside that of the canvas, above 0 and up to 1, or `"auto"` to hold the frame rate. The default is 1. */
+  resolutionScale?: number | "auto";
+  /** Draw each `RectAreaLight`, `PointLight` and `SpotLight` through the pass, with its shadows, in place of three. The default is false. */
+  sceneLights?: boolean;
   /** For debugging: lights each surface by the length of its history, and by why that was dropped. The default is false. */
   showHistory?: boolean;
   seed?: number;
+}
+
+/** A G-buffer of the opaque surfaces, which you have drawn in this frame from the same camera, with no jitter and no MSAA. */
+export interface Surfaces {
+  depth: DepthTexture;
+  /** `vec4(normalView, roughness)`, in a float format. */
+  normal: Texture;
+  /** `vec4(diffuseColor.rgb, metalness)` */
+  color: Texture;
+  /** three's `velocity`. Without it, objects that move lose their history. */
+  velocity?: Texture;
 }
 
 /** Makes every emissive mesh of a scene light the others, with soft shadows. */
@@ -24,8 +41,11 @@ export class EmissiveLights {
   /** Rejects if the renderer has no WebGPU, and with a `RangeError` if an option is out of range. */
   static create(renderer: WebGPURenderer, scene: Scene, options?: EmissiveLightsOptions): Promise<EmissiveLights>;
 
-  /** Lights what this camera sees. Call it in each frame, after your changes and before you render. */
-  update(camera: Camera): void;
+  /**
+   * Lights what this camera sees. Call it in each frame, after your changes and before you render, for each camera that you render with.
+   * Given `surfaces`, it does not draw the opaque meshes again.
+   */
+  update(camera: Camera, surfaces?: Surfaces): void;
   /**
    * Builds what an object and its children need, without stopping the page. Await it before you add a large object,
    * and after you have set its `castShadow`.
