@@ -183,8 +183,9 @@ impl Pass {
             mapped_at_creation: false,
         });
         let textures = plan.textures().iter().zip(plan.formats());
-        let textures =
-            Vec::from_iter(textures.map(|(&size, &format)| shared.texture(pass_format(format), size)));
+        let textures = Vec::from_iter(
+            textures.map(|(&size, &format)| shared.texture(pass_format(format), size)),
+        );
         let packed = shared.texture(PACKED_FORMAT, [target_size.width, target_size.height]);
 
         let step = |(step, pipeline): (&RealtimeStep, &Pipeline<_>)| {
