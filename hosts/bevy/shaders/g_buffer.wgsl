@@ -1,10 +1,19 @@
 // Reads Bevy's G-buffer. A `pixel` counts from the corner of the view, which may be part of the target.
+// A `texel` is a pixel of the pass, which may have fewer.
 #import bevy_pbr::{pbr_deferred_types as deferred, rgb9e5::rgb9e5_to_vec3_, utils::octahedral_decode}
 #import bevy_render::view::View
 
+// The twin of the struct in `pass.rs`.
+struct Settings {
+    pass_size: vec2<f32>,
+    view_bit: u32,
+    has_shadows: u32,
+}
+
 @group(0) @binding(0) var<uniform> camera: View;
-@group(0) @binding(2) var g_buffer: texture_2d<u32>;
-@group(0) @binding(3) var depths: texture_depth_2d;
+@group(0) @binding(2) var<uniform> settings: Settings;
+@group(0) @binding(3) var g_buffer: texture_2d<u32>;
+@group(0) @binding(4) var depths: texture_depth_2d;
 
 // What a pixel sees.
 struct Seen {
@@ -20,6 +29,11 @@ struct Seen {
     emissive: vec3<f32>,
 }
 
+// The pixel whose surface a texel lights.
+fn pixel_of(texel: vec2<u32>) -> vec2<u32> {
+    return vec2<u32>((vec2<f32>(texel) + 0.5) * camera.viewport.zw / settings.pass_size);
+}
+
 fn in_target(pixel: vec2<u32>) -> vec2<u32> {
     return pixel + vec2<u32>(camera.viewport.xy);
 }
@@ -29,9 +43,16 @@ fn projected(matrix: mat4x4<f32>, point: vec3<f32>) -> vec3<f32> {
     return homogeneous.xyz / homogeneous.w;
 }
 
-// The point of the world at this depth, behind a place in the view that is measured in pixels.
-fn in_world(place: vec2<f32>, depth: f32) -> vec3<f32> {
-    return projected(camera.world_from_clip, vec3((place / camera.viewport.zw - 0.5) * vec2(2.0, -2.0), depth));
+// The point of the world behind a pixel's centre. It goes by way of the view's space, since the product of
+// the two matrices loses digits far from the origin.
+fn in_world(pixel: vec2<u32>, depth: f32) -> vec3<f32> {
+    let on_screen = ((vec2<f32>(pixel) + 0.5) / camera.viewport.zw - 0.5) * vec2(2.0, -2.0);
+    return (camera.world_from_view * vec4(projected(camera.view_from_clip, vec3(on_screen, depth)), 1.0)).xyz;
+}
+
+// In the world, at this point.
+fn pixel_width(position: vec3<f32>) -> f32 {
+    return 2.0 * abs((camera.clip_from_world * vec4(position, 1.0)).w / (camera.clip_from_view[1].y * camera.viewport.w));
 }
 
 fn seen_at(pixel: vec2<u32>) -> Seen {
@@ -42,9 +63,9 @@ fn seen_at(pixel: vec2<u32>) -> Seen {
     let properties = unpack4x8unorm(words.b);
     let metallic = properties.g;
     return Seen(
-        any(words != vec4(0u)) && (flags & deferred::DEFERRED_FLAGS_UNLIT_BIT) == 0u,
+        any(words.rb != vec2(0u)) && (flags & deferred::DEFERRED_FLAGS_UNLIT_BIT) == 0u,
         (flags & deferred::DEFERRED_MESH_FLAGS_SHADOW_RECEIVER_BIT) != 0u,
-        in_world(vec2<f32>(pixel) + 0.5, textureLoad(depths, in_target(pixel), 0)),
+        in_world(pixel, textureLoad(depths, in_target(pixel), 0)),
         octahedral_decode(deferred::unpack_24bit_normal(words.a)),
         colour * (1.0 - metallic),
         mix(vec3(0.16 * properties.r * properties.r), colour, metallic),

@@ -7,84 +7,66 @@
 //! App::new().add_plugins((DefaultPlugins, TriqmcPlugin::default())).run();
 //! ```
 
-mod lamps;
+mod cameras;
 mod maps;
+mod materials;
 mod pass;
 mod pipelines;
-mod table;
+mod scene;
+mod tables;
 
-use bevy::core_pipeline::prepass::{DeferredPrepass, DepthPrepass, MotionVectorPrepass};
-use bevy::pbr::DefaultOpaqueRendererMethod;
 use bevy::prelude::*;
 use bevy::render::RenderApp;
-use triqmc::realtime::RealtimeOptions;
+pub use cameras::TriqmcLighting;
+pub use scene::TriqmcEmitter;
 
-/// Lights every [`StandardMaterial`] by every mesh whose material is emissive.
+/// Lights [`StandardMaterial`]s by every mesh whose material is emissive, with ray-traced shadows.
 ///
-/// It needs Bevy's G-buffer, so it switches all 3D cameras to deferred rendering, which has no MSAA.
-#[derive(Clone, Copy, Debug)]
+/// It needs Bevy's G-buffer, so it gives all 3D cameras a deferred prepass, and turns their MSAA off.
+/// Its methods set the [`TriqmcLighting`] of the cameras that are spawned without one.
+#[derive(Clone, Copy, Debug, Default)]
 pub struct TriqmcPlugin {
-    options: RealtimeOptions,
-    thickness: f32,
-}
-
-impl Default for TriqmcPlugin {
-    fn default() -> Self {
-        Self { options: RealtimeOptions::default(), thickness: 0.5 }
-    }
+    lighting: TriqmcLighting,
 }
 
 impl TriqmcPlugin {
     /// Lets light through everything, which is quicker.
     pub fn without_shadows(mut self) -> Self {
-        self.options.shadows = false;
+        self.lighting.shadows = false;
         self
     }
 
     /// Gives diffuse light alone, which about halves the cost of the filter. Metals then stay dark.
     pub fn without_specular(mut self) -> Self {
-        self.options.specular = false;
+        self.lighting.specular = false;
         self
     }
 
-    /// How far behind its visible surface an object casts a shadow, in world units: 0.5 by default.
-    ///
-    /// # Panics
-    ///
-    /// If `thickness` is not positive and finite.
-    pub fn with_thickness(self, thickness: f32) -> Self {
-        assert!(
-            thickness > 0.0 && thickness.is_finite(),
-            "a thickness of {thickness} is no length"
-        );
-        Self { thickness, ..self }
+    /// Has no effect, since shadows are traced against the meshes themselves.
+    pub fn with_thickness(self, _thickness: f32) -> Self {
+        self
     }
 }
 
 impl Plugin for TriqmcPlugin {
     fn build(&self, app: &mut App) {
-        app.insert_resource(DefaultOpaqueRendererMethod::deferred())
-            .add_observer(add_g_buffer)
-            .add_plugins(lamps::plugin);
+        cameras::register(app, self.lighting);
+        scene::register(app);
     }
 
     // By now the renderer's plugins are built, whichever came first in the list.
     fn finish(&self, app: &mut App) {
         if let Some(images) = app.get_added_plugins::<ImagePlugin>().first() {
-            let sampler = images.default_sampler.clone();
-            app.world_mut().resource_mut::<lamps::Lamps>().default_sampler = sampler;
+            app.insert_resource(scene::DefaultSampler(images.default_sampler.clone()));
         }
         if app.get_sub_app(RenderApp).is_some() {
-            let shaders = pipelines::Shaders::new(app.world_mut(), *self);
+            let shaders = pipelines::Shaders::new(app.world_mut());
             let render_app = app.sub_app_mut(RenderApp).insert_resource(shaders);
-            for register in [pipelines::register, table::register, maps::register, pass::register] {
-                register(render_app);
-            }
+            materials::register(render_app);
+            pipelines::register(render_app);
+            tables::register(render_app);
+            maps::register(render_app);
+            pass::register(render_app);
         }
     }
-}
-
-fn add_g_buffer(camera: On<Add, Camera3d>, mut commands: Commands) {
-    let prepasses = (DepthPrepass, DeferredPrepass, MotionVectorPrepass);
-    commands.entity(camera.entity).try_insert((prepasses, Msaa::Off));
 }

@@ -1,4 +1,4 @@
-//! Copies the lamps' emissive maps into the layers of one texture, so that one shader can read them all.
+//! Copies the emissive and alpha maps into the layers of one texture, so that one shader can read them all.
 //!
 //! The GPU does the copying, so a map may be compressed, or another camera's target.
 
@@ -9,8 +9,8 @@ use bevy::render::renderer::{RenderDevice, RenderQueue};
 use bevy::render::texture::GpuImage;
 use bevy::render::{Extract, GpuResourceAppExt, Render, RenderSystems};
 
-use crate::lamps::{Lamps, edited};
 use crate::pipelines::{MAP_FORMAT, Pipelines};
+use crate::scene::Scene;
 
 /// Of a layer, in texels.
 const SIDE: u32 = 256;
@@ -64,18 +64,20 @@ impl Maps {
 }
 
 fn follow(
-    lamps: Extract<Res<Lamps>>,
+    scene: Extract<Res<Scene>>,
     mut events: Extract<MessageReader<AssetEvent<Image>>>,
     maps: Option<ResMut<Maps>>,
     device: Res<RenderDevice>,
 ) {
     let Some(mut maps) = maps else { return };
-    if lamps.layers.len() > maps.layers.len() {
-        *maps = Maps::new(&device, lamps.layers.len().next_power_of_two());
+    let images = scene.layers.images();
+    if images.len() > maps.layers.len() {
+        *maps = Maps::new(&device, images.len().next_power_of_two());
     }
-    let edited = edited(&mut events);
-    for (layer, &image) in maps.layers.iter_mut().zip(&lamps.layers) {
-        if layer.image != image || image.is_some_and(|image| edited.contains(&image)) {
+    let events = Vec::from_iter(events.read());
+    let is_edited = |image| events.iter().any(|event| event.is_modified(image));
+    for (layer, image) in maps.layers.iter_mut().zip(images) {
+        if layer.image != image || image.is_some_and(is_edited) {
             *layer = Layer { image, is_current: false };
         }
     }

@@ -9,26 +9,39 @@ use bevy::core_pipeline::schedule::{Core3d, Core3dSystems};
 use bevy::ecs::entity::EntityHashMap;
 use bevy::ecs::system::SystemParam;
 use bevy::prelude::*;
-use bevy::render::camera::ExtractedCamera;
 use bevy::render::render_resource::*;
 use bevy::render::renderer::{RenderContext, RenderDevice, RenderQueue, ViewQuery};
 use bevy::render::view::{ExtractedView, ViewUniformOffset, ViewUniforms};
-use bevy::render::{GpuResourceAppExt, Render, RenderSystems};
+use bevy::render::{Extract, GpuResourceAppExt};
+use bytemuck::{Pod, Zeroable};
 use triqmc::realtime::{RealtimePlan, RealtimeStep};
 
+use crate::cameras::Views;
 use crate::maps::Maps;
 use crate::pipelines::{PACKED_FORMAT, Pipeline, Pipelines, Shaders, pass_format};
-use crate::table::Table;
+use crate::tables::Buffers;
 
+/// The twin of the struct in `g_buffer.wgsl`.
+#[repr(C)]
+#[derive(Clone, Copy, Pod, Zeroable)]
+struct Settings {
+    pass_size: [f32; 2],
+    view_bit: u32,
+    has_shadows: u32,
+}
+
+/// By the camera's entity in the main world.
 #[derive(Resource, Default)]
 struct Passes(EntityHashMap<Pass>);
 
 /// One view's history and bind groups.
 struct Pass {
     plan: RealtimePlan,
+    specular: bool,
     /// The size of the G-buffer, of which the view may be a part.
     target_size: Extent3d,
     uniforms: Buffer,
+    settings: Buffer,
     steps: Vec<BindGroup>,
     shade: BindGroup,
     store: BindGroup,
@@ -41,7 +54,8 @@ struct Shared<'w> {
     cache: Res<'w, PipelineCache>,
     device: Res<'w, RenderDevice>,
     queue: Res<'w, RenderQueue>,
-    table: Res<'w, Table>,
+    buffers: Res<'w, Buffers>,
+    cameras: Res<'w, Views>,
     maps: Res<'w, Maps>,
     views: Res<'w, ViewUniforms>,
     last_views: Res<'w, PreviousViewUniforms>,
@@ -57,12 +71,16 @@ type View = (
 pub fn register(render_app: &mut SubApp) {
     render_app
         .init_gpu_resource::<Passes>()
-        .add_systems(Render, drop_unused.in_set(RenderSystems::Cleanup))
+        .init_resource::<Views>()
+        .add_systems(ExtractSchedule, extract_views)
         .add_systems(Core3d, light.after(Core3dSystems::Prepass).before(Core3dSystems::MainPass));
 }
 
-fn drop_unused(mut passes: ResMut<Passes>, cameras: Query<&ExtractedCamera>, table: Res<Table>) {
-    passes.0.retain(|&entity, _| cameras.contains(entity) && table.records.is_some());
+fn extract_views(main: Extract<Res<Views>>, mut views: ResMut<Views>, passes: Option<ResMut<Passes>>) {
+    views.clone_from(&main);
+    if let Some(mut passes) = passes {
+        passes.0.retain(|&camera, _| views.lit.iter().any(|view| view.camera == camera));
+    }
 }
 
 fn light(
@@ -71,20 +89,34 @@ fn light(
     shared: Shared,
     mut context: RenderContext,
 ) -> Result {
-    let entity = view.entity();
     let (view, prepass, offset, last_offset) = view.into_inner();
-    // Bevy compiles in the background, and until it is done the lamps give no light.
-    let (Some(host), Some(g_buffer), Some((steps, shade, store))) =
-        (shared.host_group(prepass), prepass.deferred_view(), shared.compiled())
+    let camera = view.retained_view_entity.main_entity.id();
+    let Some(lit) = shared.cameras.lit.iter().find(|lit| lit.camera == camera) else { return Ok(()) };
+    let old = passes.0.remove(&camera);
+    // Bevy compiles in the background. Until it is done, a view keeps the variant that it has, or is not lit.
+    let mut variants = [lit.lighting.specular].into_iter().chain(old.as_ref().map(|old| old.specular));
+    let compiled = variants.find_map(|specular| Some((specular, shared.compiled(specular)?)));
+    let (Some((specular, (steps, shade, store))), Some(tables), Some(g_buffer)) =
+        (compiled, shared.buffers.get(), prepass.deferred_view())
     else {
         return Ok(());
     };
-    let size = view.viewport.zw().to_array();
-    let pass = match passes.0.remove(&entity) {
-        Some(pass) if pass.plan.size() == size && pass.target_size == prepass.size => pass,
-        _ => Pass::new(&shared, size, prepass.size)?,
+
+    let size = view.viewport.zw();
+    let pass_size = lit.lighting.pass_size(size);
+    let wanted = (specular, pass_size.to_array(), prepass.size);
+    let pass = match old {
+        Some(pass) if (pass.specular, pass.plan.size(), pass.target_size) == wanted => pass,
+        _ => Pass::new(&shared, specular, pass_size.into(), prepass.size)?,
     };
-    let pass = passes.0.entry(entity).or_insert(pass);
+    let pass = passes.0.entry(camera).or_insert(pass);
+    let Some(host) = shared.host_group(prepass, &pass.settings, &tables) else { return Ok(()) };
+    if lit.lighting.reset {
+        pass.plan.reset();
+    }
+    let (pass_size, has_shadows) = (pass_size.as_vec2().into(), lit.lighting.shadows.into());
+    let settings = Settings { pass_size, view_bit: lit.bit, has_shadows };
+    shared.queue.write_buffer(&pass.settings, 0, bytemuck::bytes_of(&settings));
     shared.queue.write_buffer(&pass.uniforms, 0, &pass.plan.next_frame());
 
     let label = Some("triqmc");
@@ -102,7 +134,7 @@ fn light(
     for ((step, pipeline), own) in pass.plan.steps().iter().zip(steps).zip(&pass.steps) {
         dispatch(pipeline, step.calls_host, own, step.workgroups);
     }
-    dispatch(shade, true, &pass.shade, [size[0].div_ceil(8), size[1].div_ceil(8), 1]);
+    dispatch(shade, true, &pass.shade, [size.x.div_ceil(8), size.y.div_ceil(8), 1]);
     drop(compute);
 
     // The G-buffer is no storage texture, and a draw that writes to it cannot read it.
@@ -115,7 +147,7 @@ fn light(
     let color_attachments = &[Some(attachment)];
     let mut draw =
         encoder.begin_render_pass(&RenderPassDescriptor { label, color_attachments, ..default() });
-    draw.set_scissor_rect(view.viewport.x, view.viewport.y, size[0], size[1]);
+    draw.set_scissor_rect(view.viewport.x, view.viewport.y, size.x, size.y);
     draw.set_pipeline(store);
     draw.set_bind_group(0, &pass.store, &[]);
     draw.draw(0..3, 0..1);
@@ -123,10 +155,14 @@ fn light(
 }
 
 impl Shared<'_> {
+    fn steps(&self, specular: bool) -> &[Pipeline<CachedComputePipelineId>] {
+        self.pipelines.steps(specular, &self.shaders, &self.cache)
+    }
+
     /// The pipelines of the steps, of `shade` and of `store`, once all are ready.
-    fn compiled(&self) -> Option<(Vec<&ComputePipeline>, &ComputePipeline, &RenderPipeline)> {
+    fn compiled(&self, specular: bool) -> Option<(Vec<&ComputePipeline>, &ComputePipeline, &RenderPipeline)> {
         let compute = |pipeline: &Pipeline<_>| self.cache.get_compute_pipeline(pipeline.id);
-        let steps = self.pipelines.steps.iter().map(compute).collect::<Option<_>>()?;
+        let steps = self.steps(specular).iter().map(compute).collect::<Option<_>>()?;
         let store = self.cache.get_render_pipeline(self.pipelines.store.id)?;
         Some((steps, compute(&self.pipelines.shade)?, store))
     }
@@ -142,19 +178,28 @@ impl Shared<'_> {
         self.device.create_bind_group("triqmc", &self.cache.get_bind_group_layout(layout), &entries)
     }
 
-    fn host_group(&self, prepass: &ViewPrepassTextures) -> Option<BindGroup> {
+    fn host_group(&self, prepass: &ViewPrepassTextures, settings: &Buffer, tables: &[&Buffer]) -> Option<BindGroup> {
         let resources = [
             self.views.uniforms.binding()?,
             self.last_views.uniforms.binding()?,
+            settings.as_entire_binding(),
             prepass.deferred_view()?.into_binding(),
             prepass.depth_view()?.into_binding(),
             prepass.motion_vectors_view()?.into_binding(),
-            self.table.records.as_ref()?.as_entire_binding(),
-            self.table.emissions.binding()?,
             self.maps.view.into_binding(),
             self.maps.sampler.into_binding(),
         ];
-        Some(self.group(&self.pipelines.host_layout, resources))
+        let tables = tables.iter().map(|table| table.as_entire_binding());
+        Some(self.group(&self.pipelines.host_layout, resources.into_iter().chain(tables)))
+    }
+
+    fn uniforms(&self, size: usize) -> Buffer {
+        self.device.create_buffer(&BufferDescriptor {
+            label: Some("triqmc"),
+            size: size as u64,
+            usage: BufferUsages::UNIFORM | BufferUsages::COPY_DST,
+            mapped_at_creation: false,
+        })
     }
 
     fn texture(&self, format: TextureFormat, [width, height]: [u32; 2]) -> TextureView {
@@ -173,15 +218,10 @@ impl Shared<'_> {
 }
 
 impl Pass {
-    fn new(shared: &Shared, size: [u32; 2], target_size: Extent3d) -> Result<Self> {
-        let mut plan = shared.shaders.plan.clone();
+    fn new(shared: &Shared, specular: bool, size: [u32; 2], target_size: Extent3d) -> Result<Self> {
+        let mut plan = shared.shaders.plan(specular).clone();
         plan.resize(size)?;
-        let uniforms = shared.device.create_buffer(&BufferDescriptor {
-            label: Some("triqmc frame"),
-            size: plan.uniform_size() as u64,
-            usage: BufferUsages::UNIFORM | BufferUsages::COPY_DST,
-            mapped_at_creation: false,
-        });
+        let uniforms = shared.uniforms(plan.uniform_size());
         let textures = plan.textures().iter().zip(plan.formats());
         let textures = Vec::from_iter(
             textures.map(|(&size, &format)| shared.texture(pass_format(format), size)),
@@ -192,13 +232,15 @@ impl Pass {
             let views = step.reads.iter().chain(&step.writes).map(|&i| textures[i].into_binding());
             shared.group(&pipeline.layout, [uniforms.as_entire_binding()].into_iter().chain(views))
         };
-        let Pipelines { steps, shade, store, .. } = &*shared.pipelines;
+        let Pipelines { shade, store, .. } = &*shared.pipelines;
         let shaded = [&textures[plan.diffuse()], &textures[plan.specular()], &packed];
         Ok(Self {
-            steps: plan.steps().iter().zip(steps).map(step).collect(),
+            steps: plan.steps().iter().zip(shared.steps(specular)).map(step).collect(),
             shade: shared.group(&shade.layout, shaded.map(IntoBinding::into_binding)),
             store: shared.group(&store.layout, [packed.into_binding()]),
+            settings: shared.uniforms(size_of::<Settings>()),
             plan,
+            specular,
             target_size,
             uniforms,
         })

@@ -1,5 +1,7 @@
 //! The shaders, what each binds, and their pipelines.
 
+use std::sync::OnceLock;
+
 use bevy::core_pipeline::FullscreenShader;
 use bevy::core_pipeline::deferred::DEFERRED_PREPASS_FORMAT;
 use bevy::core_pipeline::prepass::PreviousViewData;
@@ -8,10 +10,10 @@ use bevy::render::RenderStartup;
 use bevy::render::render_resource::binding_types::*;
 use bevy::render::render_resource::*;
 use bevy::render::view::ViewUniform;
-use triqmc::realtime::{RealtimeFormat, RealtimePlan, RealtimeStep};
+use triqmc::realtime::{RealtimeFormat, RealtimeOptions, RealtimePlan, RealtimeStep};
 
-use crate::TriqmcPlugin;
-use crate::lamps::Lamps;
+use crate::scene::Scene;
+use crate::tables::TABLES;
 
 pub const MAP_FORMAT: TextureFormat = TextureFormat::Rgba16Float;
 /// That of the G-buffer's emissive channel.
@@ -32,38 +34,46 @@ macro_rules! wgsl {
 
 #[derive(Resource)]
 pub struct Shaders {
-    /// For one pixel. Each view resizes a copy of it.
-    pub plan: RealtimePlan,
-    steps: Vec<Handle<Shader>>,
+    /// Without specular light, and with it.
+    variants: [Variant; 2],
     shade: Handle<Shader>,
     store: Handle<Shader>,
     copy_map: Handle<Shader>,
 }
 
-impl Shaders {
-    pub fn new(world: &mut World, TriqmcPlugin { mut options, thickness }: TriqmcPlugin) -> Self {
-        (options.emission_maps, options.compact) = (true, true);
-        let plan = RealtimePlan::new(options, [1, 1]).expect("the history and the size are valid");
-        let mut host =
-            wgsl!("g_buffer", "lights").to_owned() + &world.resource::<Lamps>().set.wgsl();
-        if options.shadows {
-            host += &format!("const THICKNESS = {thickness:?};\n{}", wgsl!("shadows"));
-        }
+struct Variant {
+    /// For one pixel. Each view resizes a copy of it.
+    plan: RealtimePlan,
+    steps: Vec<Handle<Shader>>,
+}
 
+impl Shaders {
+    pub fn plan(&self, specular: bool) -> &RealtimePlan {
+        &self.variants[usize::from(specular)].plan
+    }
+
+    pub fn new(world: &mut World) -> Self {
+        let Scene { lamps, casters, .. } = world.resource();
+        let host = [wgsl!("g_buffer", "host"), &lamps.set.lights.wgsl(), &casters.set.rays.wgsl()].concat();
         let mut assets = world.resource_mut::<Assets<Shader>>();
         let mut add = |name: &str, source: String| {
             assets.add(Shader::from_wgsl(source, format!("triqmc/{name}.wgsl")))
         };
-        let step = |(index, step): (usize, &RealtimeStep)| {
-            let source = if step.calls_host { host.clone() + &step.wgsl(1) } else { step.wgsl(0) };
-            add(&format!("step_{index}"), source)
+        let variant = |(name, specular)| {
+            let mut options = RealtimeOptions::default();
+            (options.emission_maps, options.compact, options.specular) = (true, true, specular);
+            let plan = RealtimePlan::new(options, [1, 1]).expect("the history and the size are valid");
+            let step = |(index, step): (usize, &RealtimeStep)| {
+                let source = if step.calls_host { host.clone() + &step.wgsl(1) } else { step.wgsl(0) };
+                add(&format!("{name}_step_{index}"), source)
+            };
+            Variant { steps: plan.steps().iter().enumerate().map(step).collect(), plan }
         };
         Self {
-            steps: plan.steps().iter().enumerate().map(step).collect(),
+            variants: [("matte", false), ("glossy", true)].map(variant),
             shade: add("shade", wgsl!("g_buffer", "shade").into()),
             store: add("store", wgsl!("store").into()),
             copy_map: add("copy_map", wgsl!("copy_map").into()),
-            plan,
         }
     }
 }
@@ -76,12 +86,29 @@ pub struct Pipeline<Id> {
 
 #[derive(Resource)]
 pub struct Pipelines {
-    /// Group 0 of `shade`, and of the steps that call the host: the view, its G-buffer and the lamps.
+    /// Group 0 of `shade`, and of the steps that call the host: the view, its G-buffer and the scene.
     pub host_layout: BindGroupLayoutDescriptor,
-    pub steps: Vec<Pipeline<CachedComputePipelineId>>,
+    /// Of each variant, from its first use.
+    steps: [OnceLock<Vec<Pipeline<CachedComputePipelineId>>>; 2],
     pub shade: Pipeline<CachedComputePipelineId>,
     pub store: Pipeline<CachedRenderPipelineId>,
     pub copy_map: Pipeline<CachedComputePipelineId>,
+}
+
+impl Pipelines {
+    pub fn steps(&self, specular: bool, shaders: &Shaders, cache: &PipelineCache) -> &[Pipeline<CachedComputePipelineId>] {
+        let Variant { plan, steps } = &shaders.variants[usize::from(specular)];
+        let queue = |(step, shader): (&RealtimeStep, _)| {
+            let mut bindings = vec![uniform_buffer_sized(false, None)];
+            bindings.extend(step.reads.iter().map(|&index| match plan.formats()[index] {
+                RealtimeFormat::Rgba16Uint => texture_2d(TextureSampleType::Uint),
+                _ => read(),
+            }));
+            bindings.extend(step.writes.iter().map(|&i| write(pass_format(plan.formats()[i]))));
+            compute(cache, step.name, shader, step.calls_host.then_some(&self.host_layout), &bindings)
+        };
+        self.steps[usize::from(specular)].get_or_init(|| plan.steps().iter().zip(steps).map(queue).collect())
+    }
 }
 
 pub fn register(render_app: &mut SubApp) {
@@ -97,59 +124,57 @@ fn layout(
     BindGroupLayoutDescriptor::new("triqmc", &Vec::from_iter(entries))
 }
 
+fn read() -> BindGroupLayoutEntryBuilder {
+    texture_2d(TextureSampleType::Float { filterable: false })
+}
+
+fn write(format: TextureFormat) -> BindGroupLayoutEntryBuilder {
+    texture_storage_2d(format, StorageTextureAccess::WriteOnly)
+}
+
+fn compute(
+    cache: &PipelineCache,
+    name: &str,
+    shader: &Handle<Shader>,
+    host_layout: Option<&BindGroupLayoutDescriptor>,
+    bindings: &[BindGroupLayoutEntryBuilder],
+) -> Pipeline<CachedComputePipelineId> {
+    let layout = layout(ShaderStages::COMPUTE, bindings);
+    let id = cache.queue_compute_pipeline(ComputePipelineDescriptor {
+        label: Some(format!("triqmc {name}").into()),
+        layout: host_layout.into_iter().chain([&layout]).cloned().collect(),
+        shader: shader.clone(),
+        zero_initialize_workgroup_memory: true,
+        ..default()
+    });
+    Pipeline { id, layout }
+}
+
 fn queue_pipelines(
     mut commands: Commands,
     shaders: Res<Shaders>,
     cache: Res<PipelineCache>,
     fullscreen: Res<FullscreenShader>,
 ) {
-    let read = texture_2d(TextureSampleType::Float { filterable: false });
-    let write = |format| texture_storage_2d(format, StorageTextureAccess::WriteOnly);
     let filterable = TextureSampleType::Float { filterable: true };
     let filtering = sampler(SamplerBindingType::Filtering);
-    let host_bindings = [
+    let mut host_bindings = vec![
         uniform_buffer::<ViewUniform>(true),
         uniform_buffer::<PreviousViewData>(true),
+        uniform_buffer_sized(false, None),
         texture_2d(TextureSampleType::Uint),
         texture_depth_2d(),
-        read,
-        storage_buffer_read_only_sized(false, None),
-        storage_buffer_read_only_sized(false, None),
+        read(),
         texture_2d_array(filterable),
         filtering,
     ];
+    host_bindings.extend([storage_buffer_read_only_sized(false, None); TABLES]);
     let host_layout = layout(ShaderStages::COMPUTE, &host_bindings);
 
-    let compute = |name: &str, shader: &Handle<Shader>, has_host: bool, bindings: &[_]| {
-        let layout = layout(ShaderStages::COMPUTE, bindings);
-        let id = cache.queue_compute_pipeline(ComputePipelineDescriptor {
-            label: Some(format!("triqmc {name}").into()),
-            layout: has_host
-                .then_some(&host_layout)
-                .into_iter()
-                .chain([&layout])
-                .cloned()
-                .collect(),
-            shader: shader.clone(),
-            zero_initialize_workgroup_memory: true,
-            ..default()
-        });
-        Pipeline { id, layout }
-    };
-    let step = |(step, shader): (&RealtimeStep, _)| {
-        let formats = shaders.plan.formats();
-        let mut bindings = vec![uniform_buffer_sized(false, None)];
-        bindings.extend(step.reads.iter().map(|&index| match formats[index] {
-            RealtimeFormat::Rgba16Uint => texture_2d(TextureSampleType::Uint),
-            _ => read,
-        }));
-        bindings.extend(step.writes.iter().map(|&index| write(pass_format(formats[index]))));
-        compute(step.name, shader, step.calls_host, &bindings)
-    };
-    let steps = shaders.plan.steps().iter().zip(&shaders.steps).map(step).collect();
-    let shade = compute("shade", &shaders.shade, true, &[read, read, write(PACKED_FORMAT)]);
+    let shade_bindings = [read(), read(), write(PACKED_FORMAT)];
+    let shade = compute(&cache, "shade", &shaders.shade, Some(&host_layout), &shade_bindings);
     let map_bindings = [texture_2d(filterable), filtering, write(MAP_FORMAT)];
-    let copy_map = compute("copy map", &shaders.copy_map, false, &map_bindings);
+    let copy_map = compute(&cache, "copy map", &shaders.copy_map, None, &map_bindings);
 
     let layout = layout(ShaderStages::FRAGMENT, &[texture_2d(TextureSampleType::Uint)]);
     let emissive_channel = ColorTargetState {
@@ -169,5 +194,5 @@ fn queue_pipelines(
         ..default()
     });
     let store = Pipeline { id, layout };
-    commands.insert_resource(Pipelines { host_layout, steps, shade, store, copy_map });
+    commands.insert_resource(Pipelines { host_layout, steps: default(), shade, store, copy_map });
 }
