@@ -1,4 +1,4 @@
-"""Fits the constants of the denoiser, or measures what each of its terms is worth. docs/realtime.md has the method."""
+"""Fits the constants of the denoiser, or measures what each of its terms is worth. docs/denoiser.md has the method."""
 
 import argparse
 import re
@@ -22,6 +22,8 @@ KINDS = {
     "moving": (1.5, 3.0, (TRAVEL, 32, True)),
     "changing": (0.5, np.inf, (TRAVEL, 16, False)),
 }
+# No constant is raised beyond these, which `constants.wgsl` explains.
+LARGEST = {"STEEPNESS": 1.9, "NORMALISATION": 1.0, "RESTRAINT": 1.0}
 # An error of the mean of this size counts as much as a factor of e in the squared error.
 BIAS = 0.06
 
@@ -77,7 +79,8 @@ def fit(score: Scorer, best: Scores, names: list[str], seconds: float) -> Scores
             if abs(steps[name]) <= 0.06 or time.monotonic() > end:
                 continue
             for step in (steps[name], -steps[name]):
-                tried = score(best.constants | {name: float(f"{best.constants[name] * np.exp(step):.2g}")})
+                value = min(best.constants[name] * np.exp(step), LARGEST.get(name, np.inf))
+                tried = score(best.constants | {name: float(f"{value:.2g}")})
                 if tried.loss < best.loss - 2e-4:
                     best, steps[name] = tried, 1.3 * step
                     break
@@ -112,7 +115,9 @@ def main() -> None:
     if args.ablate:
         return ablate(score, scores, args.constants or list(constants))
     print(scores := fit(score, scores, args.constants or list(constants), 60 * args.minutes))
-    FILE.write_text(FITTED.sub(lambda line: line[0].replace(f"= {line[2]};", f"= {scores.constants[line[1]]};"), FILE.read_text()))
+    FILE.write_text(
+        FITTED.sub(lambda line: line[0].replace(f"= {line[2]};", f"= {scores.constants[line[1]]};"), FILE.read_text())
+    )
 
 
 if __name__ == "__main__":

@@ -22,8 +22,8 @@ fn triqmc_detail_ramps(means: mat4x3<f32>, matches: vec4<f32>, steepness: f32) -
     return slopes * (0.5 * matches[1] * matches[2]);
 }
 
-// With no match among the taps, the result has zero frames. `constants.wgsl` explains `turn_error`.
-fn triqmc_detail_resample(signal: i32, taps: TriqmcDetailTaps, turn_error: f32) -> TriqmcDetailHistory {
+// With no match among the taps, the result has zero frames.
+fn triqmc_detail_resample(signal: i32, taps: TriqmcDetailTaps) -> TriqmcDetailHistory {
     let a = triqmc_detail_old_history(signal, taps.nearest);
     let b = triqmc_detail_old_history(signal, taps.nearest + taps.across);
     let c = triqmc_detail_old_history(signal, taps.nearest + taps.down);
@@ -37,8 +37,9 @@ fn triqmc_detail_resample(signal: i32, taps: TriqmcDetailTaps, turn_error: f32) 
     let frames = dot(vec4(a.frames, b.frames, c.frames, d.frames), weights) * pow(covered + 1e-30, TRIQMC_DETAIL_EDGE_POWER);
 
     // Ramps that are too steep by a share s undo more of the blur, and make ripples grow by up to s^2 / 3
-    // in a frame. New samples damp those by 1 / frames.
-    let steepness = 1.0 + TRIQMC_DETAIL_STEEPNESS * inverseSqrt(frames + 8.0);
+    // in a frame. New samples damp those by 1 / frames, which must win by the time that a history is full.
+    let longest = triqmc_detail_frame.longest_history;
+    let steepness = 1.0 + min(TRIQMC_DETAIL_STEEPNESS * sqrt(longest) / (frames + 0.25 * longest), 1.0);
     let row = mat4x3(
         triqmc_detail_old_history(signal, taps.nearest - taps.across).mean, a.mean, b.mean,
         triqmc_detail_old_history(signal, taps.nearest + 2 * taps.across).mean,
@@ -51,11 +52,6 @@ fn triqmc_detail_resample(signal: i32, taps: TriqmcDetailTaps, turn_error: f32) 
     let ramps = between.x * triqmc_detail_ramps(row, vec4(taps.outer.x, taps.inner.xy, taps.outer.y), steepness)
         + between.y * triqmc_detail_ramps(column, vec4(taps.outer.z, taps.inner.xz, taps.outer.w), steepness);
     let mean = max(mat4x3(a.mean, b.mean, c.mean, d.mean) * weights + ramps, vec3(0.0));
-
-    // The history is the light of the old normal, which differs on a normal map and on detail under a pixel wide.
-    // A young history has yet to learn its variance, which is then taken to be the square of its mean.
-    let level = dot(mean, mean);
-    let lag = turn_error * taps.turn * (level / (deviation * deviation + level * exp2(1.0 - frames) + 1e-36));
-    return TriqmcDetailHistory(mean, deviation, triqmc_detail_shortened(frames, lag));
+    return TriqmcDetailHistory(mean, deviation, frames);
 }
 
