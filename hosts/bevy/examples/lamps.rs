@@ -1,4 +1,4 @@
-//! Neon shapes and a video screen light a floor, a ball and some pillars.
+//! Neon shapes, a video screen and a lamp beyond a doorway light a room. B turns bounces off and on.
 //!
 //! `cargo run --example lamps` opens the window. With a file name after it, it saves a still there.
 
@@ -10,12 +10,13 @@ use bevy::prelude::*;
 use bevy::render::RenderPlugin;
 use bevy::render::render_resource::{Extent3d, TextureDimension, TextureFormat};
 use bevy::render::view::screenshot::{Screenshot, ScreenshotCaptured, save_to_disk};
-use triqmc_bevy::TriqmcPlugin;
+use triqmc_bevy::{TriqmcLighting, TriqmcPlugin};
 
-const LAMPS: u8 = 9;
+const BOUNCES: u32 = 3;
+const LAMPS: u8 = 5;
 const VIDEO_SIZE: UVec2 = uvec2(64, 32);
 
-/// A lamp's place in the round, in turns.
+/// A lamp's place in the row, from 0 to 1.
 #[derive(Component)]
 struct Phase(f32);
 
@@ -29,11 +30,10 @@ fn main() -> AppExit {
         // So that the first frames, and the screenshot, have everything in them.
         .set(RenderPlugin { synchronous_pipeline_compilation: true, ..default() });
     App::new()
-        .add_plugins((plugins, TriqmcPlugin::default()))
-        .insert_resource(ClearColor(Color::BLACK))
+        .add_plugins((plugins, TriqmcPlugin::default().with_bounces(BOUNCES)))
         .insert_resource(GlobalAmbientLight::NONE)
         .add_systems(Startup, set_stage)
-        .add_systems(Update, (dance, play_video, take_screenshot))
+        .add_systems(Update, (dance, play_video, switch_bounces, take_screenshot))
         .run()
 }
 
@@ -52,20 +52,46 @@ fn set_stage(
         let look = (Mesh3d(meshes.add(mesh)), MeshMaterial3d(materials.add(material)));
         commands.spawn((look, Transform::from_translation(place))).id()
     };
-    let grey = |perceptual_roughness, metallic| StandardMaterial {
+    let paint = |colour: Color, perceptual_roughness, metallic| StandardMaterial {
         perceptual_roughness,
         metallic,
-        ..Color::srgb(0.75, 0.75, 0.75).into()
+        ..colour.into()
     };
-    let glow = |emissive| StandardMaterial { emissive, reflectance: 0.0, ..Color::BLACK.into() };
-    add(Plane3d::new(Vec3::Y, Vec2::splat(30.0)).into(), grey(0.3, 0.0), Vec3::ZERO);
-    add(Sphere::new(0.6).mesh().uv(64, 32), grey(0.3, 1.0), vec3(0.0, 0.6, 0.6));
-    for x in [-1.9, -0.9, 0.9, 1.9] {
-        add(Cylinder::new(0.2, 1.5).into(), grey(0.8, 0.0), vec3(x, 0.75, -1.4));
+    let (white, red) = (Color::srgb(0.85, 0.85, 0.85), Color::srgb(0.8, 0.35, 0.25));
+    let (wood, blue) = (Color::srgb(0.6, 0.45, 0.3), Color::srgb(0.3, 0.5, 0.7));
+    let blocks = [
+        // The floor, the ceiling, four walls, and the far one's doorway to a passage.
+        ([-4.0, -0.1, -5.0], [4.0, 0.0, 5.0], wood, 0.15),
+        ([-4.0, 3.0, -5.0], [4.0, 3.1, 5.0], white, 0.9),
+        ([-4.1, 0.0, -5.0], [-4.0, 3.0, 5.0], red, 0.9),
+        ([4.0, 0.0, -5.0], [4.1, 3.0, 5.0], white, 0.9),
+        ([-4.0, 0.0, 5.0], [4.0, 3.0, 5.1], white, 0.9),
+        ([-4.0, 0.0, -5.1], [4.0, 3.0, -5.0], white, 0.9),
+        ([-4.0, 0.0, -3.2], [1.4, 3.0, -3.0], white, 0.9),
+        ([1.4, 2.2, -3.2], [2.6, 3.0, -3.0], white, 0.9),
+        ([2.6, 0.0, -3.2], [4.0, 3.0, -3.0], white, 0.9),
+        // A table and a bench.
+        ([-1.6, 0.68, -0.6], [0.6, 0.75, 0.5], white, 0.5),
+        ([-3.95, 0.0, -2.2], [-3.3, 0.45, 0.8], blue, 0.7),
+    ];
+    for (low, high, colour, roughness) in blocks {
+        let (low, high) = (Vec3::from(low), Vec3::from(high));
+        add(
+            Cuboid::from_corners(low, high).into(),
+            paint(colour, roughness, 0.0),
+            low.midpoint(high),
+        );
     }
+    for (x, z) in [(-1.5, -0.5), (0.5, -0.5), (-1.5, 0.4), (0.5, 0.4)] {
+        add(Cylinder::new(0.04, 0.68).into(), paint(white, 0.5, 0.0), vec3(x, 0.34, z));
+    }
+    add(Sphere::new(0.45).mesh().uv(64, 32), paint(white, 0.15, 1.0), vec3(2.4, 0.45, -0.2));
+
+    let glow = |emissive| StandardMaterial { emissive, reflectance: 0.0, ..Color::BLACK.into() };
     let screen =
-        StandardMaterial { emissive_texture: Some(video), ..glow(LinearRgba::WHITE * 3.0) };
-    add(Rectangle::new(3.6, 1.8).into(), screen, vec3(0.0, 1.3, -3.6));
+        StandardMaterial { emissive_texture: Some(video), ..glow(LinearRgba::WHITE * 1.5) };
+    add(Rectangle::new(3.0, 1.5).into(), screen, vec3(-1.5, 1.6, -2.98));
+    add(Sphere::new(0.15).into(), glow(LinearRgba::rgb(70.0, 50.0, 28.0)), vec3(3.0, 2.3, -4.3));
 
     let lamps = (0..LAMPS).map(|index| {
         let phase = f32::from(index) / f32::from(LAMPS);
@@ -74,20 +100,18 @@ fn set_stage(
             _ => Cuboid::new(0.8, 0.07, 0.07).into(),
         };
         let colour = Color::hsl(360.0 * phase, 1.0, 0.55).to_linear();
-        (add(mesh, glow(colour * 9.0), Vec3::ZERO), Phase(phase))
+        (add(mesh, glow(colour * 5.0), Vec3::ZERO), Phase(phase))
     });
     let lamps = Vec::from_iter(lamps);
     commands.insert_batch(lamps);
-    let view = Transform::from_xyz(0.0, 3.6, 7.6).looking_at(vec3(0.0, 0.3, 0.0), Vec3::Y);
+    let view = Transform::from_xyz(1.2, 1.5, 4.8).looking_at(vec3(-0.1, 1.15, 0.0), Vec3::Y);
     commands.spawn((Camera3d::default(), Tonemapping::None, view));
 }
 
 fn dance(time: Res<Time>, mut lamps: Query<(&mut Transform, &Phase)>) {
     for (mut transform, &Phase(phase)) in &mut lamps {
         let wave = |turns: f32| (TAU * turns * phase + time.elapsed_secs()).sin();
-        let angle = 0.62 * TAU * phase - 0.27 * TAU + 0.1 * wave(0.0);
-        let place = Vec3::new(0.0, 0.7 + 0.25 * wave(4.0), 3.2 + 0.4 * wave(2.0));
-        transform.translation = Quat::from_rotation_y(angle) * place;
+        transform.translation = vec3(6.5 * phase - 2.9, 2.35 + 0.15 * wave(2.0), 0.6 * wave(1.0));
         transform.rotation = Quat::from_scaled_axis(Vec3::new(wave(2.0), 3.0 * wave(1.0), 0.0));
     }
 }
@@ -99,6 +123,12 @@ fn play_video(time: Res<Time>, video: Res<Video>, mut images: ResMut<Assets<Imag
         image.set_color_at(x, y, Color::hsv(180.0 + 2.8 * x as f32, 0.8, 0.55 + 0.45 * wave))?;
     }
     Ok(())
+}
+
+fn switch_bounces(keys: Res<ButtonInput<KeyCode>>, mut lighting: Single<&mut TriqmcLighting>) {
+    if keys.just_pressed(KeyCode::KeyB) {
+        lighting.bounces = BOUNCES - lighting.bounces;
+    }
 }
 
 fn take_screenshot(

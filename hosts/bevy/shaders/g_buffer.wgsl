@@ -7,7 +7,6 @@
 struct Settings {
     pass_size: vec2<f32>,
     view_bit: u32,
-    has_shadows: u32,
 }
 
 @group(0) @binding(0) var<uniform> camera: View;

@@ -1,4 +1,4 @@
-// What the real-time pass asks of its host: surfaces, the tables, maps and shadow rays.
+// What the real-time pass asks of its host: surfaces, the tables, maps and shadow rays. It finds hits in the ray set.
 #import bevy_pbr::prepass_bindings::PreviousViewUniforms
 
 // The twins of the structs in `src/scene`, which explain their fields.
@@ -18,10 +18,12 @@ struct Emission {
     views: u32,
 }
 
-struct Cutout {
+struct Paint {
     uv_transform: mat3x2<f32>,
     map: MapLayer,
     views: u32,
+    least_colour: f32,
+    least_alpha: f32,
 }
 
 const NO_LAYER = 0xffffffffu;
@@ -35,7 +37,7 @@ const ROUNDING = 1e-6;
 @group(0) @binding(8) var<storage> light_table: array<vec4<u32>>;
 @group(0) @binding(9) var<storage> emissions: array<Emission>;
 @group(0) @binding(10) var<storage> ray_table: array<vec4<u32>>;
-@group(0) @binding(11) var<storage> cutouts: array<Cutout>;
+@group(0) @binding(11) var<storage> paints: array<Paint>;
 
 fn triqmc_light_entry(index: u32) -> vec4<u32> {
     return light_table[index];
@@ -43,6 +45,16 @@ fn triqmc_light_entry(index: u32) -> vec4<u32> {
 
 fn triqmc_ray_entry(index: u32) -> vec4<u32> {
     return ray_table[index];
+}
+
+// A position from the depth buffer may be under its surface, or behind a wall that meets it: the rasteriser
+// snaps vertices to a fraction of a pixel. So rays start nearer to the viewer, where space is known to be
+// empty, and a little above the surface.
+fn ray_origin(pixel: vec2<u32>, seen: Seen) -> vec3<f32> {
+    // Depths fall with distance.
+    let nearer = in_world(pixel, textureLoad(depths, in_target(pixel), 0) * (1.0 + ROUNDING));
+    let error = pixel_width(seen.position) / 16.0 + ROUNDING * length(seen.position);
+    return nearer + error * (seen.normal + 2.0 * to_viewer(seen.position));
 }
 
 fn triqmc_pixel_surface(texel: vec2<u32>) -> TriqmcSurface {
@@ -54,10 +66,11 @@ fn triqmc_pixel_surface(texel: vec2<u32>) -> TriqmcSurface {
     let motion = textureLoad(motion_vectors, in_target(pixel), 0).xy;
     let last_texel = vec2<f32>(texel) + 0.5 - motion * settings.pass_size;
     // Bevy has no motion in depth, so take it that the surface has moved only across the last view.
-    let on_screen = projected(camera.unjittered_clip_from_world, seen.position).xy - motion * vec2(2.0, -2.0);
-    let last_depth = projected(last_camera.clip_from_world, seen.position).z;
+    let position = ray_origin(pixel, seen);
+    let on_screen = projected(camera.unjittered_clip_from_world, position).xy - motion * vec2(2.0, -2.0);
+    let last_depth = projected(last_camera.clip_from_world, position).z;
     let last_position = projected(last_camera.world_from_clip, vec3(on_screen, last_depth));
-    let matte = triqmc_with_motion(triqmc_surface(seen.position, seen.normal), last_texel, last_position);
+    let matte = triqmc_with_motion(triqmc_surface(position, seen.normal), last_texel, last_position);
 
     let specular = dot(seen.reflectance, vec3(1.0));
     let share = specular / (specular + dot(seen.diffuse_colour, vec3(1.0)) + 1e-6);
@@ -95,22 +108,18 @@ fn triqmc_emission_map(light: TriqmcLightSample) -> vec3<f32> {
 }
 
 fn triqmc_ray_map(caster: u32, coordinates: vec2<f32>) -> vec4<f32> {
-    let cutout = cutouts[caster];
-    return is_drawn(cutout.views) * look_up(cutout.map, cutout.uv_transform * vec3(coordinates, 1.0));
+    let paint = paints[caster];
+    let texel = look_up(paint.map, paint.uv_transform * vec3(coordinates, 1.0));
+    return is_drawn(paint.views) * max(texel, vec4(vec3(paint.least_colour), paint.least_alpha));
 }
 
-// A position from the depth buffer may be under its surface, or behind a wall that meets it: the rasteriser
-// snaps vertices to a fraction of a pixel. So the ray starts nearer to the viewer, where space is known to be
-// empty, and a little above the surface.
 fn triqmc_visibility(texel: vec2<u32>, position: vec3<f32>, normal: vec3<f32>, light: TriqmcLightSample) -> vec3<f32> {
     let pixel = pixel_of(texel);
-    if settings.has_shadows == 0u || !seen_at(pixel).receives_shadows {
+    let seen = seen_at(pixel);
+    // What the pixel's rays hit has shadows all the same.
+    if !seen.receives_shadows && distance(position, ray_origin(pixel, seen)) < pixel_width(position) {
         return vec3(1.0);
     }
-    // Depths fall with distance.
-    let nearer = in_world(pixel, textureLoad(depths, in_target(pixel), 0) * (1.0 + ROUNDING));
-    let error = pixel_width(position) / 16.0 + ROUNDING * length(position);
-    let start = nearer + error * (normal + 2.0 * to_viewer(position));
-    let ray = triqmc_shadow_ray(start, normal, light.position + light.margin * light.normal);
+    let ray = triqmc_shadow_ray(position, normal, light.position + light.margin * light.normal);
     return triqmc_transmittance(triqmc_with_emitter(ray, light.instance));
 }

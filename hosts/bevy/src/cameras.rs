@@ -1,50 +1,16 @@
-//! Each camera's settings, and the prepasses that it must keep.
+//! The cameras that are lit, and the prepasses that each must keep.
 
 use bevy::camera::visibility::RenderLayers;
 use bevy::core_pipeline::prepass::{DeferredPrepass, DepthPrepass, MotionVectorPrepass};
 use bevy::prelude::*;
 
-/// How emissive meshes light one camera's view. Every 3D camera has one, and it may change at any time.
-#[derive(Component, Clone, Copy, Debug, PartialEq, Reflect)]
-#[reflect(Component, Default, no_auto_register)]
-#[non_exhaustive]
-pub struct TriqmcLighting {
-    /// Off, the view has only Bevy's own lights. On by default.
-    pub enabled: bool,
-    /// Off, light passes through everything. On by default.
-    pub shadows: bool,
-    /// Off, there is only diffuse light, and the filter costs about half. On by default.
-    pub specular: bool,
-    /// The share of the view's width and height at which the light is computed: from 0.1 to 1, the
-    /// default. Colours and outlines stay sharp.
-    pub resolution_scale: f32,
-    /// Set it at a cut, and the next frame forgets all earlier ones. It then clears itself.
-    pub reset: bool,
-}
-
-impl TriqmcLighting {
-    /// For a camera that takes no light from emissive meshes.
-    pub const OFF: Self =
-        Self { enabled: false, shadows: true, specular: true, resolution_scale: 1.0, reset: false };
-
-    /// The size of the pass, for a view of this size.
-    pub(crate) fn pass_size(&self, view: UVec2) -> UVec2 {
-        let scale = if self.resolution_scale.is_nan() { 1.0 } else { self.resolution_scale };
-        (view.as_vec2() * scale.clamp(0.1, 1.0)).ceil().as_uvec2()
-    }
-}
-
-impl Default for TriqmcLighting {
-    fn default() -> Self {
-        Self { enabled: true, ..Self::OFF }
-    }
-}
+use crate::TriqmcLighting;
 
 /// The cameras that are lit in this frame.
 #[derive(Resource, Clone, Default)]
 pub struct Views {
     pub lit: Vec<View>,
-    /// Whether a mask of views now means other render layers than in the last frame.
+    /// Whether their render layers differ from the last frame's, or whether any has bounces does.
     pub have_changed: bool,
 }
 
@@ -59,6 +25,10 @@ pub struct View {
 }
 
 impl Views {
+    pub fn have_bounces(&self) -> bool {
+        self.lit.iter().any(|view| view.lighting.bounces > 0)
+    }
+
     pub fn mask(&self, is_in: impl Fn(&View) -> bool) -> u32 {
         self.lit.iter().filter(|view| is_in(view)).fold(0, |mask, view| mask | view.bit)
     }
@@ -83,9 +53,11 @@ pub fn register(app: &mut App, lighting: TriqmcLighting) {
         .add_observer(move |event: On<Add, Camera3d>, mut commands: Commands| {
             commands.queue(equip(event.entity));
         })
-        .add_observer(move |event: On<Remove, (Prepasses, TriqmcLighting)>, mut commands: Commands| {
-            commands.queue(equip(event.entity));
-        });
+        .add_observer(
+            move |event: On<Remove, (Prepasses, TriqmcLighting)>, mut commands: Commands| {
+                commands.queue(equip(event.entity));
+            },
+        );
 }
 
 type Seeing<'a> =
@@ -94,6 +66,9 @@ type Seeing<'a> =
 pub fn list_views(mut views: ResMut<Views>, mut cameras: Query<Seeing, With<Camera3d>>) {
     let mut lit = Vec::new();
     for (entity, camera, mut lighting, transform, layers) in &mut cameras {
+        if lighting.is_changed() {
+            lighting.mend();
+        }
         if camera.is_active && lighting.enabled {
             lit.push(View {
                 camera: entity,
@@ -107,6 +82,7 @@ pub fn list_views(mut views: ResMut<Views>, mut cameras: Query<Seeing, With<Came
             lighting.reset = false;
         }
     }
-    let have_changed = lit.iter().map(|new| &new.layers).ne(views.lit.iter().map(|old| &old.layers));
-    *views = Views { lit, have_changed };
+    let old = std::mem::replace(&mut *views, Views { lit, have_changed: false });
+    views.have_changed = views.have_bounces() != old.have_bounces()
+        || views.lit.iter().map(|new| &new.layers).ne(old.lit.iter().map(|old| &old.layers));
 }

@@ -13,12 +13,13 @@ mod materials;
 mod pass;
 mod pipelines;
 mod scene;
+mod settings;
 mod tables;
 
 use bevy::prelude::*;
 use bevy::render::RenderApp;
-pub use cameras::TriqmcLighting;
 pub use scene::TriqmcEmitter;
+pub use settings::TriqmcLighting;
 
 /// Lights [`StandardMaterial`]s by every mesh whose material is emissive, with ray-traced shadows.
 ///
@@ -42,6 +43,12 @@ impl TriqmcPlugin {
         self
     }
 
+    /// Adds this many bounces of indirect light, as `triqmc render --bounces` does.
+    pub fn with_bounces(mut self, bounces: u32) -> Self {
+        self.lighting.bounces = bounces;
+        self
+    }
+
     /// Has no effect, since shadows are traced against the meshes themselves.
     pub fn with_thickness(self, _thickness: f32) -> Self {
         self
@@ -59,9 +66,7 @@ impl Plugin for TriqmcPlugin {
         if let Some(images) = app.get_added_plugins::<ImagePlugin>().first() {
             app.insert_resource(scene::DefaultSampler(images.default_sampler.clone()));
         }
-        if app.get_sub_app(RenderApp).is_some() {
-            let shaders = pipelines::Shaders::new(app.world_mut());
-            let render_app = app.sub_app_mut(RenderApp).insert_resource(shaders);
+        if let Some(render_app) = app.get_sub_app_mut(RenderApp) {
             materials::register(render_app);
             pipelines::register(render_app);
             tables::register(render_app);

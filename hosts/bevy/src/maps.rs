@@ -1,4 +1,4 @@
-//! Copies the emissive and alpha maps into the layers of one texture, so that one shader can read them all.
+//! Copies the maps of lamps and casters into the layers of one texture, so that one shader can read them all.
 //!
 //! The GPU does the copying, so a map may be compressed, or another camera's target.
 

@@ -40,7 +40,8 @@ fn defer(mut materials: ResMut<ExtractedAssets<MeshMaterial3d<StandardMaterial>>
 /// Whether it looks the same when it is deferred.
 fn fits_g_buffer(material: &StandardMaterial) -> bool {
     // These fields exist only with some of Bevy's features.
-    let has_map = |field| matches!(material.get_field::<Option<Handle<Image>>>(field), Some(Some(_)));
+    let has_map =
+        |field| matches!(material.get_field::<Option<Handle<Image>>>(field), Some(Some(_)));
     let reflectance = material.specular_tint.to_linear().to_vec3() * material.reflectance;
     let is_plain_coat =
         material.clearcoat_perceptual_roughness <= 0.5 && !has_map("clearcoat_normal_texture");
@@ -91,7 +92,8 @@ fn name_the_dark(
     };
     let users = instances.instances.iter();
     let users = users.filter(|(_, user)| is_dark(user.asset_id) && named.insert(user.asset_id));
-    let users = Vec::from_iter(users.flat_map(|(user, _)| names.get(user.id())).map(|n| n.to_string()));
+    let users =
+        Vec::from_iter(users.flat_map(|(user, _)| names.get(user.id())).map(|n| n.to_string()));
     if !users.is_empty() {
         warn!(
             "emissive meshes do not light the materials of {}, which are transparent or drawn forward. \

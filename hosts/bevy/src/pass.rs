@@ -14,11 +14,11 @@ use bevy::render::renderer::{RenderContext, RenderDevice, RenderQueue, ViewQuery
 use bevy::render::view::{ExtractedView, ViewUniformOffset, ViewUniforms};
 use bevy::render::{Extract, GpuResourceAppExt};
 use bytemuck::{Pod, Zeroable};
-use triqmc::realtime::{RealtimePlan, RealtimeStep};
+use triqmc::realtime::{RealtimeOptions, RealtimePlan, RealtimeStep};
 
 use crate::cameras::Views;
 use crate::maps::Maps;
-use crate::pipelines::{PACKED_FORMAT, Pipeline, Pipelines, Shaders, pass_format};
+use crate::pipelines::{PACKED_FORMAT, Pipeline, Pipelines, pass_format};
 use crate::tables::Buffers;
 
 /// The twin of the struct in `g_buffer.wgsl`.
@@ -27,7 +27,7 @@ use crate::tables::Buffers;
 struct Settings {
     pass_size: [f32; 2],
     view_bit: u32,
-    has_shadows: u32,
+    padding: u32,
 }
 
 /// By the camera's entity in the main world.
@@ -37,7 +37,7 @@ struct Passes(EntityHashMap<Pass>);
 /// One view's history and bind groups.
 struct Pass {
     plan: RealtimePlan,
-    specular: bool,
+    options: RealtimeOptions,
     /// The size of the G-buffer, of which the view may be a part.
     target_size: Extent3d,
     uniforms: Buffer,
@@ -49,7 +49,6 @@ struct Pass {
 
 #[derive(SystemParam)]
 struct Shared<'w> {
-    shaders: Res<'w, Shaders>,
     pipelines: Res<'w, Pipelines>,
     cache: Res<'w, PipelineCache>,
     device: Res<'w, RenderDevice>,
@@ -76,7 +75,11 @@ pub fn register(render_app: &mut SubApp) {
         .add_systems(Core3d, light.after(Core3dSystems::Prepass).before(Core3dSystems::MainPass));
 }
 
-fn extract_views(main: Extract<Res<Views>>, mut views: ResMut<Views>, passes: Option<ResMut<Passes>>) {
+fn extract_views(
+    main: Extract<Res<Views>>,
+    mut views: ResMut<Views>,
+    passes: Option<ResMut<Passes>>,
+) {
     views.clone_from(&main);
     if let Some(mut passes) = passes {
         passes.0.retain(|&camera, _| views.lit.iter().any(|view| view.camera == camera));
@@ -91,12 +94,15 @@ fn light(
 ) -> Result {
     let (view, prepass, offset, last_offset) = view.into_inner();
     let camera = view.retained_view_entity.main_entity.id();
-    let Some(lit) = shared.cameras.lit.iter().find(|lit| lit.camera == camera) else { return Ok(()) };
+    let Some(lit) = shared.cameras.lit.iter().find(|lit| lit.camera == camera) else {
+        return Ok(());
+    };
     let old = passes.0.remove(&camera);
-    // Bevy compiles in the background. Until it is done, a view keeps the variant that it has, or is not lit.
-    let mut variants = [lit.lighting.specular].into_iter().chain(old.as_ref().map(|old| old.specular));
-    let compiled = variants.find_map(|specular| Some((specular, shared.compiled(specular)?)));
-    let (Some((specular, (steps, shade, store))), Some(tables), Some(g_buffer)) =
+    // Bevy compiles in the background. Until it is done, a view keeps the options that it has, or is not lit.
+    let mut choices =
+        [lit.lighting.options()].into_iter().chain(old.as_ref().map(|old| old.options));
+    let compiled = choices.find_map(|options| Some((options, shared.compiled(options)?)));
+    let (Some((options, (steps, shade, store))), Some(tables), Some(g_buffer)) =
         (compiled, shared.buffers.get(), prepass.deferred_view())
     else {
         return Ok(());
@@ -104,18 +110,18 @@ fn light(
 
     let size = view.viewport.zw();
     let pass_size = lit.lighting.pass_size(size);
-    let wanted = (specular, pass_size.to_array(), prepass.size);
+    let wanted = (options, pass_size.to_array(), prepass.size);
     let pass = match old {
-        Some(pass) if (pass.specular, pass.plan.size(), pass.target_size) == wanted => pass,
-        _ => Pass::new(&shared, specular, pass_size.into(), prepass.size)?,
+        Some(pass) if (pass.options, pass.plan.size(), pass.target_size) == wanted => pass,
+        _ => Pass::new(&shared, options, pass_size.into(), prepass.size)?,
     };
     let pass = passes.0.entry(camera).or_insert(pass);
     let Some(host) = shared.host_group(prepass, &pass.settings, &tables) else { return Ok(()) };
     if lit.lighting.reset {
         pass.plan.reset();
     }
-    let (pass_size, has_shadows) = (pass_size.as_vec2().into(), lit.lighting.shadows.into());
-    let settings = Settings { pass_size, view_bit: lit.bit, has_shadows };
+    let settings =
+        Settings { pass_size: pass_size.as_vec2().into(), view_bit: lit.bit, padding: 0 };
     shared.queue.write_buffer(&pass.settings, 0, bytemuck::bytes_of(&settings));
     shared.queue.write_buffer(&pass.uniforms, 0, &pass.plan.next_frame());
 
@@ -155,14 +161,14 @@ fn light(
 }
 
 impl Shared<'_> {
-    fn steps(&self, specular: bool) -> &[Pipeline<CachedComputePipelineId>] {
-        self.pipelines.steps(specular, &self.shaders, &self.cache)
-    }
-
     /// The pipelines of the steps, of `shade` and of `store`, once all are ready.
-    fn compiled(&self, specular: bool) -> Option<(Vec<&ComputePipeline>, &ComputePipeline, &RenderPipeline)> {
+    fn compiled(
+        &self,
+        options: RealtimeOptions,
+    ) -> Option<(Vec<&ComputePipeline>, &ComputePipeline, &RenderPipeline)> {
         let compute = |pipeline: &Pipeline<_>| self.cache.get_compute_pipeline(pipeline.id);
-        let steps = self.steps(specular).iter().map(compute).collect::<Option<_>>()?;
+        let steps =
+            self.pipelines.steps.get(&options)?.iter().map(compute).collect::<Option<_>>()?;
         let store = self.cache.get_render_pipeline(self.pipelines.store.id)?;
         Some((steps, compute(&self.pipelines.shade)?, store))
     }
@@ -178,7 +184,12 @@ impl Shared<'_> {
         self.device.create_bind_group("triqmc", &self.cache.get_bind_group_layout(layout), &entries)
     }
 
-    fn host_group(&self, prepass: &ViewPrepassTextures, settings: &Buffer, tables: &[&Buffer]) -> Option<BindGroup> {
+    fn host_group(
+        &self,
+        prepass: &ViewPrepassTextures,
+        settings: &Buffer,
+        tables: &[&Buffer],
+    ) -> Option<BindGroup> {
         let resources = [
             self.views.uniforms.binding()?,
             self.last_views.uniforms.binding()?,
@@ -218,9 +229,13 @@ impl Shared<'_> {
 }
 
 impl Pass {
-    fn new(shared: &Shared, specular: bool, size: [u32; 2], target_size: Extent3d) -> Result<Self> {
-        let mut plan = shared.shaders.plan(specular).clone();
-        plan.resize(size)?;
+    fn new(
+        shared: &Shared,
+        options: RealtimeOptions,
+        size: [u32; 2],
+        target_size: Extent3d,
+    ) -> Result<Self> {
+        let plan = RealtimePlan::new(options, size)?;
         let uniforms = shared.uniforms(plan.uniform_size());
         let textures = plan.textures().iter().zip(plan.formats());
         let textures = Vec::from_iter(
@@ -232,15 +247,15 @@ impl Pass {
             let views = step.reads.iter().chain(&step.writes).map(|&i| textures[i].into_binding());
             shared.group(&pipeline.layout, [uniforms.as_entire_binding()].into_iter().chain(views))
         };
-        let Pipelines { shade, store, .. } = &*shared.pipelines;
+        let Pipelines { steps, shade, store, .. } = &*shared.pipelines;
         let shaded = [&textures[plan.diffuse()], &textures[plan.specular()], &packed];
         Ok(Self {
-            steps: plan.steps().iter().zip(shared.steps(specular)).map(step).collect(),
+            steps: plan.steps().iter().zip(&steps[&options]).map(step).collect(),
             shade: shared.group(&shade.layout, shaded.map(IntoBinding::into_binding)),
             store: shared.group(&store.layout, [packed.into_binding()]),
             settings: shared.uniforms(size_of::<Settings>()),
             plan,
-            specular,
+            options,
             target_size,
             uniforms,
         })

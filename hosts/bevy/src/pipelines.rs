@@ -1,17 +1,18 @@
 //! The shaders, what each binds, and their pipelines.
 
-use std::sync::OnceLock;
-
+use bevy::asset::uuid::Uuid;
 use bevy::core_pipeline::FullscreenShader;
 use bevy::core_pipeline::deferred::DEFERRED_PREPASS_FORMAT;
 use bevy::core_pipeline::prepass::PreviousViewData;
+use bevy::platform::collections::HashMap;
 use bevy::prelude::*;
-use bevy::render::RenderStartup;
 use bevy::render::render_resource::binding_types::*;
 use bevy::render::render_resource::*;
 use bevy::render::view::ViewUniform;
+use bevy::render::{Render, RenderStartup, RenderSystems};
 use triqmc::realtime::{RealtimeFormat, RealtimeOptions, RealtimePlan, RealtimeStep};
 
+use crate::cameras::Views;
 use crate::scene::Scene;
 use crate::tables::TABLES;
 
@@ -32,54 +33,8 @@ macro_rules! wgsl {
     ($($name:literal),+) => { concat!($(include_str!(concat!("../shaders/", $name, ".wgsl"))),+) };
 }
 
-#[derive(Resource)]
-pub struct Shaders {
-    /// Without specular light, and with it.
-    variants: [Variant; 2],
-    shade: Handle<Shader>,
-    store: Handle<Shader>,
-    copy_map: Handle<Shader>,
-}
-
-struct Variant {
-    /// For one pixel. Each view resizes a copy of it.
-    plan: RealtimePlan,
-    steps: Vec<Handle<Shader>>,
-}
-
-impl Shaders {
-    pub fn plan(&self, specular: bool) -> &RealtimePlan {
-        &self.variants[usize::from(specular)].plan
-    }
-
-    pub fn new(world: &mut World) -> Self {
-        let Scene { lamps, casters, .. } = world.resource();
-        let host = [wgsl!("g_buffer", "host"), &lamps.set.lights.wgsl(), &casters.set.rays.wgsl()].concat();
-        let mut assets = world.resource_mut::<Assets<Shader>>();
-        let mut add = |name: &str, source: String| {
-            assets.add(Shader::from_wgsl(source, format!("triqmc/{name}.wgsl")))
-        };
-        let variant = |(name, specular)| {
-            let mut options = RealtimeOptions::default();
-            (options.emission_maps, options.compact, options.specular) = (true, true, specular);
-            let plan = RealtimePlan::new(options, [1, 1]).expect("the history and the size are valid");
-            let step = |(index, step): (usize, &RealtimeStep)| {
-                let source = if step.calls_host { host.clone() + &step.wgsl(1) } else { step.wgsl(0) };
-                add(&format!("{name}_step_{index}"), source)
-            };
-            Variant { steps: plan.steps().iter().enumerate().map(step).collect(), plan }
-        };
-        Self {
-            variants: [("matte", false), ("glossy", true)].map(variant),
-            shade: add("shade", wgsl!("g_buffer", "shade").into()),
-            store: add("store", wgsl!("store").into()),
-            copy_map: add("copy_map", wgsl!("copy_map").into()),
-        }
-    }
-}
-
 /// A pipeline, and the layout of its last bind group.
-pub struct Pipeline<Id> {
+pub struct Pipeline<Id = CachedComputePipelineId> {
     pub id: Id,
     pub layout: BindGroupLayoutDescriptor,
 }
@@ -88,31 +43,17 @@ pub struct Pipeline<Id> {
 pub struct Pipelines {
     /// Group 0 of `shade`, and of the steps that call the host: the view, its G-buffer and the scene.
     pub host_layout: BindGroupLayoutDescriptor,
-    /// Of each variant, from its first use.
-    steps: [OnceLock<Vec<Pipeline<CachedComputePipelineId>>>; 2],
-    pub shade: Pipeline<CachedComputePipelineId>,
+    /// The pass's steps, for all the options that a view has had.
+    pub steps: HashMap<RealtimeOptions, Vec<Pipeline>>,
+    pub shade: Pipeline,
     pub store: Pipeline<CachedRenderPipelineId>,
-    pub copy_map: Pipeline<CachedComputePipelineId>,
-}
-
-impl Pipelines {
-    pub fn steps(&self, specular: bool, shaders: &Shaders, cache: &PipelineCache) -> &[Pipeline<CachedComputePipelineId>] {
-        let Variant { plan, steps } = &shaders.variants[usize::from(specular)];
-        let queue = |(step, shader): (&RealtimeStep, _)| {
-            let mut bindings = vec![uniform_buffer_sized(false, None)];
-            bindings.extend(step.reads.iter().map(|&index| match plan.formats()[index] {
-                RealtimeFormat::Rgba16Uint => texture_2d(TextureSampleType::Uint),
-                _ => read(),
-            }));
-            bindings.extend(step.writes.iter().map(|&i| write(pass_format(plan.formats()[i]))));
-            compute(cache, step.name, shader, step.calls_host.then_some(&self.host_layout), &bindings)
-        };
-        self.steps[usize::from(specular)].get_or_init(|| plan.steps().iter().zip(steps).map(queue).collect())
-    }
+    pub copy_map: Pipeline,
 }
 
 pub fn register(render_app: &mut SubApp) {
-    render_app.add_systems(RenderStartup, queue_pipelines);
+    render_app
+        .add_systems(RenderStartup, queue_pipelines)
+        .add_systems(Render, queue_steps.in_set(RenderSystems::PrepareResources));
 }
 
 /// For bindings that are numbered from 0.
@@ -132,28 +73,61 @@ fn write(format: TextureFormat) -> BindGroupLayoutEntryBuilder {
     texture_storage_2d(format, StorageTextureAccess::WriteOnly)
 }
 
+fn shader(cache: &mut PipelineCache, name: &str, source: String) -> Handle<Shader> {
+    let uuid = Uuid::new_v4();
+    cache.set_shader(uuid.into(), Shader::from_wgsl(source, format!("triqmc/{name}/{uuid}.wgsl")));
+    uuid.into()
+}
+
 fn compute(
-    cache: &PipelineCache,
+    cache: &mut PipelineCache,
     name: &str,
-    shader: &Handle<Shader>,
+    source: String,
     host_layout: Option<&BindGroupLayoutDescriptor>,
     bindings: &[BindGroupLayoutEntryBuilder],
-) -> Pipeline<CachedComputePipelineId> {
-    let layout = layout(ShaderStages::COMPUTE, bindings);
+) -> Pipeline {
+    let (layout, shader) = (layout(ShaderStages::COMPUTE, bindings), shader(cache, name, source));
     let id = cache.queue_compute_pipeline(ComputePipelineDescriptor {
         label: Some(format!("triqmc {name}").into()),
         layout: host_layout.into_iter().chain([&layout]).cloned().collect(),
-        shader: shader.clone(),
+        shader,
         zero_initialize_workgroup_memory: true,
         ..default()
     });
     Pipeline { id, layout }
 }
 
+fn queue_steps(
+    mut pipelines: ResMut<Pipelines>,
+    mut cache: ResMut<PipelineCache>,
+    views: Res<Views>,
+) -> Result {
+    for options in views.lit.iter().map(|view| view.lighting.options()) {
+        if pipelines.steps.contains_key(&options) {
+            continue;
+        }
+        let plan = RealtimePlan::new(options, [1, 1])?;
+        let host = wgsl!("g_buffer", "host").to_owned() + &Scene::wgsl();
+        let queue = |step: &RealtimeStep| {
+            let mut bindings = vec![uniform_buffer_sized(false, None)];
+            bindings.extend(step.reads.iter().map(|&index| match plan.formats()[index] {
+                RealtimeFormat::Rgba16Uint => texture_2d(TextureSampleType::Uint),
+                _ => read(),
+            }));
+            bindings.extend(step.writes.iter().map(|&i| write(pass_format(plan.formats()[i]))));
+            let source = if step.calls_host { host.clone() + &step.wgsl(1) } else { step.wgsl(0) };
+            let host_layout = step.calls_host.then_some(&pipelines.host_layout);
+            compute(&mut cache, step.name, source, host_layout, &bindings)
+        };
+        let steps = plan.steps().iter().map(queue).collect();
+        pipelines.steps.insert(options, steps);
+    }
+    Ok(())
+}
+
 fn queue_pipelines(
     mut commands: Commands,
-    shaders: Res<Shaders>,
-    cache: Res<PipelineCache>,
+    mut cache: ResMut<PipelineCache>,
     fullscreen: Res<FullscreenShader>,
 ) {
     let filterable = TextureSampleType::Float { filterable: true };
@@ -171,10 +145,10 @@ fn queue_pipelines(
     host_bindings.extend([storage_buffer_read_only_sized(false, None); TABLES]);
     let host_layout = layout(ShaderStages::COMPUTE, &host_bindings);
 
-    let shade_bindings = [read(), read(), write(PACKED_FORMAT)];
-    let shade = compute(&cache, "shade", &shaders.shade, Some(&host_layout), &shade_bindings);
-    let map_bindings = [texture_2d(filterable), filtering, write(MAP_FORMAT)];
-    let copy_map = compute(&cache, "copy map", &shaders.copy_map, None, &map_bindings);
+    let (source, bindings) = (wgsl!("g_buffer", "shade"), [read(), read(), write(PACKED_FORMAT)]);
+    let shade = compute(&mut cache, "shade", source.into(), Some(&host_layout), &bindings);
+    let bindings = [texture_2d(filterable), filtering, write(MAP_FORMAT)];
+    let copy_map = compute(&mut cache, "copy map", wgsl!("copy_map").into(), None, &bindings);
 
     let layout = layout(ShaderStages::FRAGMENT, &[texture_2d(TextureSampleType::Uint)]);
     let emissive_channel = ColorTargetState {
@@ -182,15 +156,16 @@ fn queue_pipelines(
         blend: None,
         write_mask: ColorWrites::GREEN,
     };
+    let fragment = FragmentState {
+        shader: shader(&mut cache, "store", wgsl!("store").into()),
+        targets: vec![Some(emissive_channel)],
+        ..default()
+    };
     let id = cache.queue_render_pipeline(RenderPipelineDescriptor {
         label: Some("triqmc store".into()),
         layout: vec![layout.clone()],
         vertex: fullscreen.to_vertex_state(),
-        fragment: Some(FragmentState {
-            shader: shaders.store.clone(),
-            targets: vec![Some(emissive_channel)],
-            ..default()
-        }),
+        fragment: Some(fragment),
         ..default()
     });
     let store = Pipeline { id, layout };

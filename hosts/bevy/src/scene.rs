@@ -8,8 +8,6 @@ mod layers;
 mod object;
 mod steering;
 
-use std::collections::{HashMap, HashSet};
-
 use bevy::asset::{AssetEventSystems, RenderAssetUsages, UntypedAssetId};
 use bevy::camera::visibility::{RenderLayers, VisibilityRange, VisibilitySystems};
 use bevy::ecs::entity::{EntityHashMap, EntityHashSet};
@@ -19,6 +17,7 @@ use bevy::image::ImageSamplerDescriptor;
 use bevy::light::NotShadowCaster;
 use bevy::mesh::morph::MeshMorphWeights;
 use bevy::mesh::skinning::SkinnedMesh;
+use bevy::platform::collections::{HashMap, HashSet};
 use bevy::prelude::*;
 use casters::Casters;
 use follower::Follower;
@@ -64,9 +63,11 @@ pub struct Scene {
     pub casters: Follower<Casters>,
     pub layers: Layers,
     pub commits: u64,
-    /// Casters cost nothing until there is a lamp, and a view with shadows.
+    /// Casters cost nothing until there is a lamp, and a view that traces rays.
     has_casters: bool,
     known: EntityHashMap<Known>,
+    /// The known entities that depend on each asset.
+    users: HashMap<UntypedAssetId, EntityHashSet>,
     /// Copies of the meshes whose data Bevy drops once the GPU has it.
     gpu_only: HashMap<AssetId<Mesh>, Mesh>,
 }
@@ -162,16 +163,14 @@ fn follow(mut scene: ResMut<Scene>, sources: Sources, mut changes: Changes) {
     let is_in_other_views =
         |entity: &Entity| scene.known.get(entity).is_none_or(|k| k.views != sources.views(*entity));
     stale.extend(changes.ranged.iter().filter(is_in_other_views));
-    if sources.views.have_changed || !assets.all.is_empty() {
-        let is_affected = |known: &Known| {
-            sources.views.have_changed || known.assets.iter().any(|id| assets.all.contains(id))
-        };
-        stale.extend(scene.known.iter().filter(|(_, known)| is_affected(known)).map(|(&e, _)| e));
+    stale.extend(assets.all.iter().filter_map(|asset| scene.users.get(asset)).flatten());
+    if sources.views.have_changed {
+        stale.extend(scene.known.keys());
     }
     scene.read(stale, &sources, &assets);
 
-    let wants_shadows = sources.views.lit.iter().any(|view| view.lighting.shadows);
-    if !scene.has_casters && wants_shadows && !scene.lamps.is_empty() {
+    let wants_rays = sources.views.lit.iter().any(|view| view.lighting.traces_rays());
+    if !scene.has_casters && wants_rays && !scene.lamps.is_empty() {
         scene.has_casters = true;
         let all = scene.known.keys().copied().collect();
         scene.read(all, &sources, &assets);
@@ -182,6 +181,11 @@ fn follow(mut scene: ResMut<Scene>, sources: Sources, mut changes: Changes) {
 }
 
 impl Scene {
+    /// Both sets' shaders, which do not depend on what is in them.
+    pub fn wgsl() -> String {
+        Lamps::default().lights.wgsl() + &Casters::default().rays.wgsl()
+    }
+
     /// In the order of their bindings in `host.wgsl`.
     pub fn tables(&self) -> impl Iterator<Item = Table<'_>> {
         self.lamps.tables().into_iter().chain(self.casters.tables())
@@ -197,10 +201,26 @@ impl Scene {
             if self.has_casters {
                 self.casters.follow(entity, object.as_ref(), &mut self.layers);
             }
-            match sources.assets(entity) {
-                Some(assets) => self.known.insert(entity, Known { assets, views: sources.views(entity) }),
-                None => self.known.remove(&entity),
-            };
+            let views = sources.views(entity);
+            self.remember(entity, sources.assets(entity).map(|assets| Known { assets, views }));
+        }
+    }
+
+    fn remember(&mut self, entity: Entity, known: Option<Known>) {
+        for asset in self.known.remove(&entity).into_iter().flat_map(|old| old.assets) {
+            if self
+                .users
+                .get_mut(&asset)
+                .is_some_and(|users| users.remove(&entity) && users.is_empty())
+            {
+                self.users.remove(&asset);
+            }
+        }
+        if let Some(known) = known {
+            for &asset in &known.assets {
+                self.users.entry(asset).or_default().insert(entity);
+            }
+            self.known.insert(entity, known);
         }
     }
 

@@ -94,7 +94,9 @@ fn upload(
         let size = bytes.len() as u64;
         slot.take_if(|buffer| buffer.size() < size || !is_in_step);
         if size > limit {
-            error_once!("the {name} need a buffer of {size} bytes, and this GPU's limit is {limit}");
+            error_once!(
+                "the {name} need a buffer of {size} bytes, and this GPU's limit is {limit}"
+            );
         } else if let Some(buffer) = slot {
             for range in changed {
                 let (start, end) = (record_size * range.start, record_size * range.end);

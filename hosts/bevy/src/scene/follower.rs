@@ -1,11 +1,10 @@
 //! What lamps and casters have in common: each entity is an instance of a *shape*, which is a mesh of
 //! a set, and which the entities with the same key share.
 
-use std::collections::HashMap;
-use std::collections::hash_map::Entry;
 use std::hash::Hash;
 
 use bevy::ecs::entity::{EntityHashMap, EntityHashSet};
+use bevy::platform::collections::hash_map::{Entry, HashMap};
 use bevy::prelude::*;
 
 use super::layers::Layers;
@@ -27,7 +26,12 @@ pub trait Set: Default {
     fn remove_shape(&mut self, shape: Self::Shape) -> Result;
     fn add_instance(&mut self, shape: &Self::Shape) -> Result<Self::Instance>;
     /// If it fails, the instance has no effect until it is placed again.
-    fn place(&mut self, instance: &mut Self::Instance, object: &Object, layers: &mut Layers) -> Result;
+    fn place(
+        &mut self,
+        instance: &mut Self::Instance,
+        object: &Object,
+        layers: &mut Layers,
+    ) -> Result;
     fn remove_instance(&mut self, instance: Self::Instance) -> Result;
     fn commit(&mut self);
     /// The set's own table, and the plugin's records for its instances.

@@ -1,4 +1,6 @@
 //! A Bevy mesh as posed vertices and triangles, for lamps and casters alike.
+//!
+//! A ray's hit names a point of a lamp, so both sets must have the same triangles and corners.
 
 use bevy::mesh::{MeshVertexAttributeId, PrimitiveTopology, VertexAttributeValues as Values};
 use bevy::prelude::*;
@@ -19,6 +21,7 @@ pub struct GeometryKey {
     mesh: AssetId<Mesh>,
     /// The attribute with the texture coordinates, if they are needed.
     channel: Option<MeshVertexAttributeId>,
+    is_inside_out: bool,
     /// The entity whose pose it has, with the number of its joints and of its morph weights.
     posed: Option<(Entity, usize, usize)>,
 }
@@ -26,13 +29,15 @@ pub struct GeometryKey {
 impl GeometryKey {
     pub fn new(object: &Object, channel: Option<MeshVertexAttributeId>) -> Self {
         let posed = |pose: &Pose| (object.entity, pose.joints.len(), pose.morph_weights.len());
-        Self { mesh: object.mesh_id, channel, posed: object.pose.as_ref().map(posed) }
+        let posed = object.pose.as_ref().map(posed);
+        Self { mesh: object.mesh_id, channel, is_inside_out: object.is_inside_out(), posed }
     }
 }
 
 pub struct Geometry {
     key: GeometryKey,
     pub vertices: Vec<RayVertex>,
+    /// Their fronts are drawn.
     pub triangles: Vec<[u32; 3]>,
     /// With the pose that the vertices have.
     rig: Option<(Rig, Pose)>,
@@ -49,7 +54,7 @@ pub enum Change {
 impl Geometry {
     pub fn new(key: GeometryKey, object: &Object) -> Result<Self> {
         let mut vertices = vertices(object.mesh, key.channel)?;
-        let triangles = triangles(object.mesh, vertices.len())?;
+        let triangles = triangles(object.mesh, vertices.len(), key.is_inside_out)?;
         let mut posed = None;
         if let Some(pose) = &object.pose {
             let rig = rig(object.mesh, vertices, pose)?;
@@ -102,7 +107,7 @@ fn vertices(mesh: &Mesh, channel: Option<MeshVertexAttributeId>) -> Result<Vec<R
     Ok(vertices)
 }
 
-fn triangles(mesh: &Mesh, vertices: usize) -> Result<Vec<[u32; 3]>> {
+fn triangles(mesh: &Mesh, vertices: usize, is_inside_out: bool) -> Result<Vec<[u32; 3]>> {
     if !has_triangles(mesh) {
         return Err("it is made of points or lines".into());
     }
@@ -116,7 +121,8 @@ fn triangles(mesh: &Mesh, vertices: usize) -> Result<Vec<[u32; 3]>> {
     let is_strip = mesh.primitive_topology() == PrimitiveTopology::TriangleStrip;
     let triangle = |(number, corners): (usize, &[usize])| {
         // Every other triangle of a strip runs the other way round.
-        let order = if is_strip && number % 2 == 1 { [0, 2, 1] } else { [0, 1, 2] };
+        let order =
+            if (is_strip && number % 2 == 1) != is_inside_out { [0, 2, 1] } else { [0, 1, 2] };
         order.map(|k| corners[k] as u32)
     };
     Ok(indices.windows(3).step_by(if is_strip { 1 } else { 3 }).enumerate().map(triangle).collect())

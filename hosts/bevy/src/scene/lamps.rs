@@ -4,13 +4,12 @@ use std::ops::Range;
 
 use bevy::camera::Exposure;
 use bevy::prelude::*;
-use bevy::render::render_resource::Face;
 use bytemuck::{Pod, Zeroable};
 use triqmc::lights::{InstanceId, LightOptions, LightSet, LightTexture, LightTriangle, MeshId};
 
 use super::follower::Set;
 use super::geometry::{Change, Geometry, GeometryKey};
-use super::layers::{Layers, Lease, MapLayer};
+use super::layers::{Layers, Lease, MAX_LAYERS, MapLayer};
 use super::object::{Object, Opacity};
 use super::steering::Steering;
 use crate::tables::{Records, Table};
@@ -42,8 +41,7 @@ struct Emission {
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Key {
     geometry: GeometryKey,
-    /// The side of the mesh that is not drawn.
-    culled: Option<Face>,
+    is_two_sided: bool,
     see_through: bool,
     map: Option<MapKey>,
 }
@@ -94,16 +92,10 @@ impl Set for Lamps {
         if !is_member && radiance(object) == Vec3::ZERO {
             return None;
         }
-        // Bevy culls by the winding in the world, and the set keeps the sides of a mirrored mesh.
-        let culled = match (object.material.cull_mode, object.transform.determinant() < 0.0) {
-            (Some(Face::Front), true) => Some(Face::Back),
-            (Some(Face::Back), true) => Some(Face::Front),
-            (culled, _) => culled,
-        };
         let (map, is_alpha) = (Steering::source(object), object.emission_map.is_none());
         Some(Key {
             geometry: GeometryKey::new(object, map.map(|map| map.channel)),
-            culled,
+            is_two_sided: object.material.cull_mode.is_none(),
             see_through: object.material.alpha_mode != AlphaMode::Opaque
                 || object.material.specular_transmission > 0.0,
             map: map.map(|map| MapKey { material: object.material_id, image: map.id, is_alpha }),
@@ -173,10 +165,10 @@ impl Lamps {
         let assumed_exposure = 1.0.lerp(Exposure::default().exposure(), exposure_weight);
         // A light sample has one pair of texture coordinates.
         let channel = Steering::source(object).map(|map| map.channel);
-        let alpha_map = object.alpha_map.filter(|map| Some(map.channel) == channel);
+        let alpha_map = object.alpha_map().filter(|map| Some(map.channel) == channel);
         let emission = Emission {
-            map: layers.reserve(object.emission_map, &mut lamp.leases[0])?,
-            alpha_map: layers.reserve(alpha_map, &mut lamp.leases[1])?,
+            map: layers.reserve(object.emission_map, &mut lamp.leases[0], MAX_LAYERS)?,
+            alpha_map: layers.reserve(alpha_map, &mut lamp.leases[1], MAX_LAYERS)?,
             alpha_cutoff: cutoff / alpha.max(f32::EPSILON),
             is_blended: is_blended.into(),
             exposure_weight,
@@ -204,16 +196,15 @@ fn radiance(object: &Object) -> Vec3 {
 }
 
 impl Source {
-    /// They emit from the sides that are drawn.
     fn triangles(&self) -> impl Iterator<Item = LightTriangle> {
-        self.geometry.triangles.iter().map(|&[a, b, c]| {
-            let indices = if self.key.culled == Some(Face::Front) { [a, c, b] } else { [a, b, c] };
+        self.geometry.triangles.iter().map(|indices| {
             let corners = indices.map(|index| self.geometry.vertices[index as usize]);
             let mut triangle = LightTriangle::new(corners.map(|corner| corner.position), [1.0; 3]);
-            triangle.emits_both_sides = self.key.culled.is_none();
+            triangle.emits_both_sides = self.key.is_two_sided;
             triangle.see_through = self.key.see_through;
             triangle.texture = self.steering.as_ref().map(|Steering { uv_transform, .. }| {
-                let uvs = corners.map(|corner| uv_transform.transform_point2(corner.coordinates.into()));
+                let uvs =
+                    corners.map(|corner| uv_transform.transform_point2(corner.coordinates.into()));
                 LightTexture::new(0, uvs.map(Into::into))
             });
             triangle

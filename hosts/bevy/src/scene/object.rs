@@ -1,11 +1,11 @@
 //! Reads an entity with a mesh from the world, as Bevy draws it.
 
-use std::collections::{HashMap, HashSet};
 use std::sync::LazyLock;
 
 use bevy::asset::UntypedAssetId;
 use bevy::camera::primitives::Aabb;
 use bevy::camera::visibility::{RenderLayers, VisibilityRange};
+use bevy::color::Gray;
 use bevy::ecs::query::QueryData;
 use bevy::ecs::system::SystemParam;
 use bevy::image::{ImageAddressMode, ImageSampler};
@@ -13,15 +13,18 @@ use bevy::light::NotShadowCaster;
 use bevy::mesh::morph::{MeshMorphWeights, MorphWeights};
 use bevy::mesh::skinning::{SkinnedMesh, SkinnedMeshInverseBindposes};
 use bevy::mesh::{MeshVertexAttributeId, UvChannel};
+use bevy::platform::collections::{HashMap, HashSet};
 use bevy::prelude::*;
+use bevy::render::render_resource::Face;
 use triqmc::lights::Wrap;
 
 use super::geometry::Pose;
 use super::{DefaultSampler, TriqmcEmitter};
 use crate::cameras::Views;
 
-/// Stands in for a material of another type, which is taken to be opaque and dark.
-static OPAQUE: LazyLock<StandardMaterial> = LazyLock::new(default);
+/// Stands in for a material of another type, which is taken to be opaque and grey, and no lamp.
+static OPAQUE: LazyLock<StandardMaterial> =
+    LazyLock::new(|| Color::from(LinearRgba::gray(0.5)).into());
 
 /// An entity whose assets are loaded, as it is in this frame.
 pub struct Object<'a> {
@@ -33,8 +36,7 @@ pub struct Object<'a> {
     pub material_id: Option<AssetId<StandardMaterial>>,
     pub material: &'a StandardMaterial,
     pub emission_map: Option<Map<'a>>,
-    /// The base colour's, if its alpha counts.
-    pub alpha_map: Option<Map<'a>>,
+    pub colour_map: Option<Map<'a>>,
     /// The identity for a skinned mesh, whose joints are in the world.
     pub transform: Mat4,
     pub pose: Option<Pose>,
@@ -42,6 +44,8 @@ pub struct Object<'a> {
     pub views: u32,
     pub is_in_all_views: bool,
     pub casts_shadow: bool,
+    /// Whether a view has bounces, which need every object and its colours.
+    pub reflects: bool,
     pub light_scale: f32,
     /// Its index in the `LightSet`, once that has it.
     pub emitter: Option<u32>,
@@ -63,7 +67,19 @@ pub struct Opacity {
     pub is_blended: bool,
 }
 
-impl Object<'_> {
+impl<'a> Object<'a> {
+    /// The base colour's, if its alpha counts.
+    pub fn alpha_map(&self) -> Option<Map<'a>> {
+        self.colour_map.filter(|_| self.material.alpha_mode != AlphaMode::Opaque)
+    }
+
+    /// Whether it is drawn only from behind. Bevy culls by the winding in the world, which mirroring turns
+    /// round, and the sets go by the winding in the mesh.
+    pub fn is_inside_out(&self) -> bool {
+        let front = if self.transform.determinant() < 0.0 { Face::Back } else { Face::Front };
+        self.material.cull_mode == Some(front)
+    }
+
     pub fn opacity(&self) -> Opacity {
         let alpha = self.material.base_color.alpha().clamp(0.0, 1.0);
         let (alpha, cutoff, is_blended) = match self.material.alpha_mode {
@@ -119,7 +135,7 @@ impl Sources<'_, '_> {
         let mut assets = vec![drawn.mesh.id().untyped()];
         assets.extend(drawn.material.map(|material| material.id().untyped()));
         if let Some(material) = drawn.material.and_then(|material| self.materials.get(material)) {
-            let maps = material.emissive_texture.iter().chain(alpha_texture(material));
+            let maps = material.emissive_texture.iter().chain(&material.base_color_texture);
             assets.extend(maps.map(|map| map.id().untyped()));
         }
         Some(assets)
@@ -133,8 +149,10 @@ impl Sources<'_, '_> {
         // Of two levels of detail that cross-fade, the one that has more of the pixels counts.
         let is_in_range = |range: &VisibilityRange, eye: Vec3| {
             let centre = shown.bounds.filter(|_| range.use_aabb).map(|bounds| bounds.center.into());
-            let distance = shown.transform.transform_point(centre.unwrap_or_default()).distance(eye);
-            let [near, far] = [&range.start_margin, &range.end_margin].map(|m| m.start.midpoint(m.end));
+            let distance =
+                shown.transform.transform_point(centre.unwrap_or_default()).distance(eye);
+            let [near, far] =
+                [&range.start_margin, &range.end_margin].map(|m| m.start.midpoint(m.end));
             (near..far).contains(&distance)
         };
         self.views.mask(|view| {
@@ -163,7 +181,13 @@ impl Sources<'_, '_> {
                 UvChannel::Uv0 => Mesh::ATTRIBUTE_UV_0.id,
                 UvChannel::Uv1 => Mesh::ATTRIBUTE_UV_1.id,
             };
-            Some(has(channel).then(|| Map { id, image, is_edited, channel, wrap: self.wrap(image) }))
+            Some(has(channel).then(|| Map {
+                id,
+                image,
+                is_edited,
+                channel,
+                wrap: self.wrap(image),
+            }))
         };
         let skin = drawn.skin.filter(|_| has(Mesh::ATTRIBUTE_JOINT_INDEX.id));
         let views = self.views(entity);
@@ -176,7 +200,7 @@ impl Sources<'_, '_> {
             material_id,
             material,
             emission_map: map(material.emissive_texture.as_ref(), &material.emissive_channel)?,
-            alpha_map: map(alpha_texture(material), &material.base_color_channel)?,
+            colour_map: map(material.base_color_texture.as_ref(), &material.base_color_channel)?,
             transform: if skin.is_some() { Mat4::IDENTITY } else { drawn.transform.to_matrix() },
             pose: match (skin, drawn.morph_weights) {
                 (None, None) => None,
@@ -185,6 +209,7 @@ impl Sources<'_, '_> {
             views,
             is_in_all_views: views == self.views.mask(|_| true),
             casts_shadow: !drawn.casts_no_shadow,
+            reflects: self.views.have_bounces(),
             light_scale: drawn.emitter.map_or(1.0, |emitter| emitter.scale),
             emitter: None,
         })
@@ -221,8 +246,4 @@ impl Sources<'_, '_> {
             ImageAddressMode::ClampToEdge | ImageAddressMode::ClampToBorder => Wrap::Clamp,
         })
     }
-}
-
-fn alpha_texture(material: &StandardMaterial) -> Option<&Handle<Image>> {
-    material.base_color_texture.as_ref().filter(|_| material.alpha_mode != AlphaMode::Opaque)
 }

@@ -22,7 +22,7 @@ pub struct Steering {
 impl Steering {
     /// The map that steers: the emissive one, or else the alpha.
     pub fn source<'a>(object: &Object<'a>) -> Option<Map<'a>> {
-        object.emission_map.or(object.alpha_map)
+        object.emission_map.or(object.alpha_map())
     }
 
     /// An image that is compressed, or only on the GPU, counts as even. That adds noise, and no bias.

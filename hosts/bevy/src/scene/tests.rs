@@ -155,7 +155,10 @@ fn a_mirrored_lamp_emits_from_the_side_that_is_drawn() {
 fn a_lamp_shines_from_its_skins_pose() {
     let mut stage = Stage::new();
     let skinned = Mesh::from(Rectangle::new(0.1, 0.1))
-        .with_inserted_attribute(Mesh::ATTRIBUTE_JOINT_INDEX, VertexAttributeValues::Uint16x4(vec![[0; 4]; 4]))
+        .with_inserted_attribute(
+            Mesh::ATTRIBUTE_JOINT_INDEX,
+            VertexAttributeValues::Uint16x4(vec![[0; 4]; 4]),
+        )
         .with_inserted_attribute(Mesh::ATTRIBUTE_JOINT_WEIGHT, vec![Vec4::X; 4]);
     stage.set_mesh(skinned);
     let world = stage.app.world_mut();
@@ -237,4 +240,25 @@ fn a_component_scales_a_lamp_or_says_that_it_is_none() {
     stage.assert_light(3.0);
     stage.lamp().remove::<TriqmcEmitter>();
     stage.assert_light(1.0);
+}
+
+#[test]
+fn colour_maps_get_layers_only_for_bounces_and_leave_some_for_lamps() {
+    let mut stage = Stage::new();
+    let world = stage.app.world_mut();
+    for _ in 0..300 {
+        let map = world.add_asset::<Image>(Image::default());
+        let material = world.add_asset::<StandardMaterial>(map);
+        world.spawn((Mesh3d(stage.mesh.clone()), MeshMaterial3d(material)));
+    }
+    let maps = |stage: &Stage| stage.scene().layers.images().flatten().count();
+    stage.app.update();
+    assert_eq!(maps(&stage), 0);
+    stage.app.world_mut().get_mut::<crate::TriqmcLighting>(stage.camera).unwrap().bounces = 1;
+    stage.app.update();
+    assert_eq!(maps(&stage), 192);
+    let map = stage.app.world_mut().add_asset(Image::default());
+    stage.edit(|material| material.emissive_texture = Some(map));
+    stage.assert_light(1.0);
+    assert_eq!(maps(&stage), 193);
 }

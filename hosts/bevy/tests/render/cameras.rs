@@ -7,11 +7,12 @@ use bevy::prelude::*;
 use triqmc_bevy::{TriqmcEmitter, TriqmcLighting};
 
 use crate::floor::{HEIGHT, RADIANCE, WHOLE, facing_down, lit_floor};
-use crate::stage::{ALBEDO, FRAMES, SIDE, Stage, glow, matte};
+use crate::stage::{ALBEDO, FRAMES, SIDE, Stage, glow, log, matte};
 
 /// Gives the camera an odd part of the target, and returns a second one, left of it.
 fn split_screen(stage: &mut Stage) -> Entity {
-    let part = Viewport { physical_position: uvec2(30, 20), physical_size: uvec2(61, 53), ..default() };
+    let part =
+        Viewport { physical_position: uvec2(30, 20), physical_size: uvec2(61, 53), ..default() };
     stage.camera().insert(Camera { viewport: Some(part), ..default() });
     let part = Viewport { physical_size: uvec2(30, SIDE), ..default() };
     let view = Transform::from_xyz(1.0, 1.2, -1.0).looking_at(Vec3::X, Vec3::Y);
@@ -79,4 +80,14 @@ fn a_reset_forgets_the_earlier_frames_and_clears_itself() {
     stage.entity(lamp).insert(TriqmcEmitter::scaled(1.05));
     stage.assert_share("slightly brighter", 1.05);
     stage.set_lighting(|lighting| assert!(!lighting.reset));
+}
+
+#[test]
+fn a_setting_that_is_out_of_range_is_named() {
+    let (mut stage, ..) = lit_floor();
+    stage.set_lighting(|lighting| (lighting.bounces, lighting.resolution_scale) = (5000, f32::NAN));
+    stage.assert_share("with the defaults", 1.0);
+    let mentions =
+        ["5000 bounces", "`resolution_scale` of NaN"].map(|text| log().matches(text).count());
+    assert_eq!(mentions, [1, 1], "{}", log());
 }

@@ -39,12 +39,20 @@ fn a_caster_follows_its_components() {
     stage.entity(plate).insert((Visibility::Visible, MIDWAY.with_scale(Vec3::ZERO)));
     stage.assert_share("with no size", 1.0);
     stage.entity(plate).insert(MIDWAY);
-    stage.set_lighting(|lighting| lighting.shadows = false);
-    stage.assert_share("without shadows", 1.0);
-    stage.set_lighting(|lighting| lighting.shadows = true);
-    stage.assert_share("with shadows again", 0.0);
+    stage.assert_share("with its size again", 0.0);
     stage.entity(floor).insert(NotShadowReceiver);
     stage.assert_share("no receiver", 1.0);
+}
+
+#[test]
+fn shadows_and_specular_light_may_be_turned_off() {
+    let (mut stage, floor) = close_up();
+    stage.spawn(plate(), matte(), MIDWAY);
+    stage.assert_share("with shadows", 0.0);
+    stage.set_lighting(|lighting| (lighting.shadows, lighting.specular) = (false, false));
+    stage.assert_share("without shadows", 1.0);
+    stage.edit(floor, |floor| floor.metallic = 1.0);
+    stage.assert_share("a metal without specular light", 0.0);
 }
 
 #[test]
@@ -70,7 +78,8 @@ fn a_caster_may_have_any_material() {
 fn light_passes_through_the_holes_of_a_mask() {
     let (mut stage, _) = close_up();
     let base_color_texture = Some(stage.world().add_asset(half_white(true)));
-    let masked = StandardMaterial { base_color_texture, alpha_mode: AlphaMode::Mask(0.5), ..matte() };
+    let masked =
+        StandardMaterial { base_color_texture, alpha_mode: AlphaMode::Mask(0.5), ..matte() };
     let mask = stage.spawn(Rectangle::new(1.002, 1.002), masked, facing_down(HEIGHT - 1e-3));
     stage.assert_lit("through a mask", RADIANCE, RIGHT);
     stage.edit(mask, |mask| mask.uv_transform = Affine2::from_translation(vec2(2.5, 0.0)));
@@ -81,12 +90,16 @@ fn light_passes_through_the_holes_of_a_mask() {
 fn a_skinned_caster_has_its_pose() {
     let (mut stage, _) = close_up();
     let skinned = plate()
-        .with_inserted_attribute(Mesh::ATTRIBUTE_JOINT_INDEX, VertexAttributeValues::Uint16x4(vec![[0; 4]; 4]))
+        .with_inserted_attribute(
+            Mesh::ATTRIBUTE_JOINT_INDEX,
+            VertexAttributeValues::Uint16x4(vec![[0; 4]; 4]),
+        )
         .with_inserted_attribute(Mesh::ATTRIBUTE_JOINT_WEIGHT, vec![Vec4::X; 4]);
     let aside = Transform::from_xyz(9.0, 9.0, 0.0);
     let plate = stage.spawn(skinned, matte(), aside);
     let joint = stage.world().spawn(aside).id();
-    let inverse_bindposes = stage.world().add_asset(SkinnedMeshInverseBindposes::from(vec![Mat4::IDENTITY]));
+    let inverse_bindposes =
+        stage.world().add_asset(SkinnedMeshInverseBindposes::from(vec![Mat4::IDENTITY]));
     stage.entity(plate).insert(SkinnedMesh { inverse_bindposes, joints: vec![joint] });
     stage.assert_share("posed aside", 1.0);
     stage.entity(joint).insert(MIDWAY);

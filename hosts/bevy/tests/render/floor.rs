@@ -1,8 +1,12 @@
 //! A floor under a square lamp, against Lambert's closed form.
 
+use std::f32::consts::PI;
+
 use bevy::camera::Exposure;
+use bevy::light::NotShadowCaster;
 use bevy::math::Affine2;
 use bevy::prelude::*;
+use bevy::render::render_resource::Face;
 use glam::DVec3;
 
 use crate::lambert::form_factor;
@@ -83,19 +87,33 @@ fn the_floor_is_right_at_rest_in_motion_and_in_fog() {
     stage.assert_lit("in fog", RADIANCE / 2.0, WHOLE);
 }
 
+/// Light samples alone would take hundreds of frames.
 #[test]
-fn the_lamp_is_seen_in_a_mirror() {
-    let (mut stage, floor, _) = lit_floor();
-    stage.edit(floor, |floor| (floor.metallic, floor.perceptual_roughness) = (1.0, 0.1));
-    // The ray to this point goes on to the lamp's centre.
-    let is_near = |(point, _): &(Vec3, f32)| point.distance(Vec3::Z) < 0.1;
-    let near = Vec::from_iter(stage.floor_in_view(FRAMES).into_iter().filter(is_near));
-    let mean = near.iter().map(|(_, red)| red).sum::<f32>() / near.len() as f32;
-    assert!((mean / (ALBEDO * RADIANCE) - 1.0).abs() < 0.1, "{mean}");
-    stage.set_lighting(|lighting| lighting.specular = false);
-    stage.assert_share("a metal without specular light", 0.0);
-    stage.edit(floor, |floor| *floor = matte());
-    stage.assert_share("a matte floor without it", 1.0);
+fn a_mirror_shows_the_lamp_at_once() {
+    let (mut stage, floor, lamp) = lit_floor();
+    stage.edit(floor, |floor| (floor.metallic, floor.perceptual_roughness) = (1.0, 0.0));
+    let map = stage.world().add_asset(half_white(true));
+    stage.edit(lamp, |lamp| lamp.emissive_texture = Some(map));
+    let assert_shown = |stage: &mut Stage, case: &str| {
+        stage.set_lighting(|lighting| lighting.reset = true);
+        let seen = stage.floor_in_view(6);
+        // The rays to these points go on to the centres of the lamp's halves.
+        for (centre, expected) in [(vec3(-0.17, 0.0, 1.0), 1.0), (vec3(0.17, 0.0, 1.0), 0.0)] {
+            let near = seen.iter().filter(|(point, _)| point.distance(centre) < 0.09);
+            let errors =
+                Vec::from_iter(near.map(|(_, red)| (red / (ALBEDO * RADIANCE) - expected).abs()));
+            let error = errors.iter().sum::<f32>() / errors.len() as f32;
+            println!("{case}: {error:.4}");
+            assert!(error < 0.06, "{case}: {error} at {centre}");
+        }
+    };
+    assert_shown(&mut stage, "plain");
+    stage.edit(lamp, |lamp| lamp.cull_mode = Some(Face::Front));
+    stage.entity(lamp).get_mut::<Transform>().unwrap().rotate_x(PI);
+    assert_shown(&mut stage, "drawn from behind");
+    stage.entity(lamp).insert(NotShadowCaster);
+    stage.edit(lamp, |lamp| lamp.alpha_mode = AlphaMode::Add);
+    assert_shown(&mut stage, "additive, and casting no shadow");
 }
 
 #[test]
@@ -103,7 +121,8 @@ fn a_lamp_in_nits_follows_the_exposure() {
     let (mut stage, _, lamp) = lit_floor();
     stage.camera().insert(Exposure::INDOOR);
     stage.assert_lit("not exposed", RADIANCE, WHOLE);
-    stage.edit(lamp, |lamp| *lamp = StandardMaterial { emissive_exposure_weight: 1.0, ..glow(1e3) });
+    stage
+        .edit(lamp, |lamp| *lamp = StandardMaterial { emissive_exposure_weight: 1.0, ..glow(1e3) });
     stage.assert_lit("in nits", 1e3 * Exposure::INDOOR.exposure(), WHOLE);
 }
 
@@ -123,7 +142,9 @@ fn the_light_follows_the_emissive_map() {
 fn the_holes_in_a_lamp_give_no_light() {
     let (mut stage, _, lamp) = lit_floor();
     let map = Some(stage.world().add_asset(half_white(true)));
-    stage.edit(lamp, |lamp| (lamp.base_color_texture, lamp.alpha_mode) = (map, AlphaMode::Mask(0.5)));
+    stage.edit(lamp, |lamp| {
+        (lamp.base_color_texture, lamp.alpha_mode) = (map, AlphaMode::Mask(0.5))
+    });
     stage.assert_lit("masked", RADIANCE, LEFT);
 }
 
@@ -139,6 +160,6 @@ fn a_lamp_may_have_an_uneven_scale() {
     let lamp = stage.spawn(Cuboid::new(0.02, 0.08, 0.02), material, default());
     stage.entity(lamp).insert(ChildOf(parent));
     stage.assert_share("squashed", 1.0);
-    stage.entity(lamp).insert(bevy::light::NotShadowCaster);
+    stage.entity(lamp).insert(NotShadowCaster);
     stage.assert_share("casting no shadow", 1.0);
 }

@@ -1,4 +1,4 @@
-//! Scenes that are rendered with no window, against closed forms, a quadrature, and Bevy on its own.
+//! Scenes that are rendered with no window, against closed forms, `triqmc render`, and Bevy on its own.
 
 mod cameras;
 mod casters;

@@ -40,10 +40,14 @@ fn tiles(stage: &mut Stage) {
     stage.look(3.6 * Vec3::Z, Vec3::ZERO);
     stage.world().spawn(DirectionalLight { illuminance: 1e3, ..default() });
     stage.spawn(Rectangle::new(9.0, 9.0), matte(), Transform::from_xyz(0.0, 0.0, -1.0));
-    let (base_color_texture, red) = (Some(stage.world().add_asset(half_white(true))), LinearRgba::RED);
+    let (base_color_texture, red) =
+        (Some(stage.world().add_asset(half_white(true))), LinearRgba::RED);
     let materials = [
         ("plain", matte()),
-        ("masked", StandardMaterial { base_color_texture, alpha_mode: AlphaMode::Mask(0.5), ..matte() }),
+        (
+            "masked",
+            StandardMaterial { base_color_texture, alpha_mode: AlphaMode::Mask(0.5), ..matte() },
+        ),
         ("coated", StandardMaterial { clearcoat: 1.0, ..matte() }),
         ("unlit", StandardMaterial { unlit: true, ..matte() }),
         ("tinted", StandardMaterial { specular_tint: red.into(), reflectance: 1.0, ..matte() }),

@@ -1,115 +1,161 @@
-//! Interiors made of blocks, against a quadrature of the lamp that tests each ray against each block.
+//! Interiors made of blocks, against pictures from `triqmc render`.
 
-use std::f32::consts::PI;
+use std::f32::consts::FRAC_PI_4;
+use std::fmt::Write;
+use std::path::{Path, PathBuf};
+use std::process::Command;
 
-use bevy::math::Affine3A;
+use bevy::image::{CompressedImageFormats, ImageType};
+use bevy::light::NotShadowCaster;
 use bevy::prelude::*;
 
 use crate::floor::facing_down;
-use crate::stage::{ALBEDO, FRAMES, Stage, glow, matte};
+use crate::stage::{ALBEDO, FRAMES, SIDE, Stage, glow, matte};
 
-const RADIANCE: f32 = 20.0;
-/// The lamp is a square that faces down, just under a ceiling at a height of 2.
-const LAMP: Vec3 = vec3(0.0, 1.98, 0.0);
-const LAMP_SIDE: f32 = 0.5;
-const QUADRATURE_SIDE: u8 = 8;
+const RADIANCE: f32 = 40.0;
+const GREY: Vec3 = Vec3::splat(ALBEDO);
+const RED: Vec3 = vec3(0.7, 0.1, 0.1);
+const GREEN: Vec3 = vec3(0.1, 0.7, 0.1);
+/// Each number of bounces has shaders of its own, so the tests keep to one.
+const BOUNCES: u32 = 2;
 
-/// From the unit cube.
-fn block(centre: [f32; 3], size: [f32; 3], angle: f32) -> Transform {
-    Transform { translation: centre.into(), rotation: Quat::from_rotation_y(angle), scale: size.into() }
+/// It faces down, just under a ceiling at a height of 2.
+fn lamp() -> Mesh {
+    Mesh::from(Rectangle::from_length(0.5)).transformed_by(facing_down(1.98))
+}
+
+/// A colour, and a transform from the unit cube.
+type Block = (Vec3, Transform);
+
+fn block(colour: Vec3, centre: [f32; 3], size: [f32; 3], angle: f32) -> Block {
+    let rotation = Quat::from_rotation_y(angle);
+    (colour, Transform { translation: centre.into(), rotation, scale: size.into() })
 }
 
 /// It is open towards +z.
-fn cornell_box() -> Vec<Transform> {
+fn cornell_box() -> Vec<Block> {
     vec![
-        block([0.0, -0.05, 0.0], [2.2, 0.1, 2.2], 0.0),
-        block([0.0, 2.05, 0.0], [2.2, 0.1, 2.2], 0.0),
-        block([-1.05, 1.0, 0.0], [0.1, 2.0, 2.2], 0.0),
-        block([1.05, 1.0, 0.0], [0.1, 2.0, 2.2], 0.0),
-        block([0.0, 1.0, -1.05], [2.0, 2.0, 0.1], 0.0),
-        block([-0.33, 0.6, -0.3], [0.6, 1.2, 0.6], 0.3),
-        block([0.35, 0.3, 0.35], [0.6, 0.6, 0.6], -0.3),
+        block(GREY, [0.0, -0.05, 0.0], [2.2, 0.1, 2.2], 0.0),
+        block(GREY, [0.0, 2.05, 0.0], [2.2, 0.1, 2.2], 0.0),
+        block(RED, [-1.05, 1.0, 0.0], [0.1, 2.0, 2.2], 0.0),
+        block(GREEN, [1.05, 1.0, 0.0], [0.1, 2.0, 2.2], 0.0),
+        block(GREY, [0.0, 1.0, -1.05], [2.0, 2.0, 0.1], 0.0),
+        block(GREY, [-0.33, 0.6, -0.3], [0.6, 1.2, 0.6], 0.3),
+        block(GREY, [0.35, 0.3, 0.35], [0.6, 0.6, 0.6], -0.3),
     ]
 }
 
 /// The lamp is in one, and a doorway at x = 1 leads to the other.
-fn two_rooms() -> Vec<Transform> {
+fn two_rooms() -> Vec<Block> {
     vec![
-        block([1.0, -0.05, 0.0], [6.2, 0.1, 4.2], 0.0),
-        block([1.0, 2.05, 0.0], [6.2, 0.1, 4.2], 0.0),
-        block([-2.05, 1.0, 0.0], [0.1, 2.0, 4.2], 0.0),
-        block([4.05, 1.0, 0.0], [0.1, 2.0, 4.2], 0.0),
-        block([1.0, 1.0, -2.05], [6.0, 2.0, 0.1], 0.0),
-        block([1.0, 1.0, 2.05], [6.0, 2.0, 0.1], 0.0),
-        block([1.0, 1.0, -1.2], [0.1, 2.0, 1.6], 0.0),
-        block([1.0, 1.0, 1.2], [0.1, 2.0, 1.6], 0.0),
-        block([-0.2, 0.7, -0.9], [0.9, 0.05, 0.6], 0.4),
+        block(GREY, [1.0, -0.05, 0.0], [6.2, 0.1, 4.2], 0.0),
+        block(GREY, [1.0, 2.05, 0.0], [6.2, 0.1, 4.2], 0.0),
+        block(GREY, [-2.05, 1.0, 0.0], [0.1, 2.0, 4.2], 0.0),
+        block(GREY, [4.05, 1.0, 0.0], [0.1, 2.0, 4.2], 0.0),
+        block(GREY, [1.0, 1.0, -2.05], [6.0, 2.0, 0.1], 0.0),
+        block(GREY, [1.0, 1.0, 2.05], [6.0, 2.0, 0.1], 0.0),
+        block(GREY, [1.0, 1.0, -1.2], [0.1, 2.0, 1.6], 0.0),
+        block(GREY, [1.0, 1.0, 1.2], [0.1, 2.0, 1.6], 0.0),
+        block(GREY, [-0.2, 0.7, -0.9], [0.9, 0.05, 0.6], 0.4),
     ]
 }
 
-struct Room {
-    stage: Stage,
-    /// From the room's own space.
-    to_world: Transform,
-    /// To the unit cube, for each block and last for the lamp.
-    to_cubes: Vec<Affine3A>,
+#[derive(Clone, Copy)]
+struct Shot {
+    name: &'static str,
+    blocks: fn() -> Vec<Block>,
+    eye: Vec3,
+    target: Vec3,
+    bounces: u32,
 }
 
-impl Room {
-    fn new(blocks: Vec<Transform>, to_world: Transform) -> Self {
+const BOX: Shot = Shot {
+    name: "box",
+    blocks: cornell_box,
+    eye: vec3(0.0, 1.0, 3.4),
+    target: Vec3::Y,
+    bounces: 0,
+};
+const BOUNCED: Shot = Shot { name: "box-with-bounces", bounces: BOUNCES, ..BOX };
+const ROOMS: [Shot; 4] = [
+    rooms("towards-the-doorway", vec3(-1.8, 1.5, 1.0), vec3(1.0, 0.5, -0.5)),
+    rooms("from-the-dark-room", vec3(3.8, 1.6, 1.0), vec3(1.0, 0.2, 0.0)),
+    rooms("down-at-the-table", vec3(0.6, 1.8, 0.5), vec3(-0.3, 0.0, -1.2)),
+    rooms("lamp-behind-the-camera", vec3(0.8, 1.5, 0.0), vec3(2.5, 0.0, 0.0)),
+];
+
+const fn rooms(name: &'static str, eye: Vec3, target: Vec3) -> Shot {
+    Shot { name, blocks: two_rooms, eye, target, bounces: 0 }
+}
+
+impl Shot {
+    fn path(&self) -> PathBuf {
+        Path::new(env!("CARGO_MANIFEST_DIR")).join(format!("tests/references/{}.png", self.name))
+    }
+
+    /// The red wall has its colour from a map with no alpha, and the green one casts no shadow.
+    fn stage(&self, to_world: Transform) -> Stage {
         let mut stage = Stage::new();
-        let lens = PerspectiveProjection { near: 0.1 * to_world.scale.x, ..default() };
-        stage.camera().insert(Projection::from(PerspectiveProjection { far: 1e4 * lens.near, ..lens }));
-        for &block in &blocks {
-            stage.spawn(Cuboid::from_length(1.0), matte(), to_world * block);
+        let near = 0.1 * to_world.scale.x;
+        let lens = PerspectiveProjection { near, far: 1e4 * near, fov: FRAC_PI_4, ..default() };
+        stage.camera().insert(Projection::from(lens));
+        stage.look(to_world * self.eye, to_world * self.target);
+        stage.set_lighting(|lighting| lighting.bounces = self.bounces);
+        for (colour, place) in (self.blocks)() {
+            let base_color = LinearRgba::from_vec3(colour).into();
+            let mut material = StandardMaterial { base_color, ..matte() };
+            if colour == RED {
+                let mut map = Image::default();
+                map.set_color_at(0, 0, base_color.with_alpha(0.0)).unwrap();
+                material.base_color_texture = Some(stage.world().add_asset(map));
+                material.base_color = Color::WHITE;
+            }
+            let block = stage.spawn(Cuboid::from_length(1.0), material, to_world * place);
+            stage.entity(block).insert_if(NotShadowCaster, || colour == GREEN);
         }
-        stage.spawn(Rectangle::from_length(LAMP_SIDE), glow(RADIANCE), to_world * facing_down(LAMP.y));
-        let lamp = block(LAMP.into(), [LAMP_SIDE, 1e-3, LAMP_SIDE], 0.0);
-        let to_cubes = blocks.iter().chain([&lamp]).map(|b| b.compute_affine().inverse()).collect();
-        Self { stage, to_world, to_cubes }
+        stage.spawn(lamp(), glow(RADIANCE), to_world);
+        stage
     }
 
-    /// The block that a pixel sees, the point and its normal. `None` for the lamp and for the sky.
-    fn seen(&self, pixel: UVec2) -> Option<(usize, Vec3, Vec3)> {
-        let ray = self.stage.ray(pixel);
-        let origin = (ray.origin - self.to_world.translation) / self.to_world.scale;
-        let hit = |(index, to_cube)| Some((entry(to_cube, origin, *ray.direction)?, index));
-        let hits = self.to_cubes.iter().enumerate().filter_map(hit);
-        let (t, index) = hits.min_by(|a, b| a.0.total_cmp(&b.0))?;
-        let (point, to_cube) = (origin + t * ray.direction, self.to_cubes[index]);
-        let in_cube = to_cube.transform_point3(point);
-        let axis = in_cube.abs().max_position();
-        let normal = Vec3::from(in_cube[axis] * to_cube.matrix3.row(axis)).normalize();
-        (index + 1 < self.to_cubes.len()).then_some((index, point, normal))
-    }
-
-    fn radiance(&self, point: Vec3, normal: Vec3) -> f32 {
-        let blocks = &self.to_cubes[..self.to_cubes.len() - 1];
-        let cell = LAMP_SIDE / f32::from(QUADRATURE_SIDE);
-        let along = |k: u8| (f32::from(k) + 0.5) * cell - LAMP_SIDE / 2.0;
-        let geometry_term = |k: u8| {
-            let to_lamp = LAMP + vec3(along(k % QUADRATURE_SIDE), 0.0, along(k / QUADRATURE_SIDE)) - point;
-            let term = to_lamp.dot(normal).max(0.0) * to_lamp.y.max(0.0) / to_lamp.length_squared().powi(2);
-            let blocks_it = |to_cube| entry(to_cube, point + 1e-4 * normal, to_lamp).is_some_and(|t| t < 1.0);
-            if term == 0.0 || blocks.iter().any(blocks_it) { 0.0 } else { term }
-        };
-        let sum: f32 = (0..QUADRATURE_SIDE * QUADRATURE_SIDE).map(geometry_term).sum();
-        ALBEDO / PI * RADIANCE * cell * cell * sum
-    }
-
-    /// The sum of absolute errors is under 5% of the sum, over a ninth of the pixels that are off the edges.
+    /// Off the edges of objects, the sum of absolute errors is under 5% of the sum.
     #[track_caller]
-    fn assert_right(&mut self, case: &str, eye: [f32; 3], target: [f32; 3]) {
-        self.stage.look(self.to_world * Vec3::from(eye), self.to_world * Vec3::from(target));
-        self.stage.set_lighting(|lighting| lighting.reset = true);
-        let picture = self.stage.render(FRAMES);
+    fn assert_right(&self, case: &str, stage: &mut Stage, to_world: Transform) {
+        let picture = stage.render(if self.bounces > 0 { 2 * FRAMES } else { FRAMES });
+        let (file, png) = (std::fs::read(self.path()).unwrap(), ImageType::Extension("png"));
+        let truth = Image::from_buffer(
+            &file,
+            png,
+            CompressedImageFormats::NONE,
+            true,
+            default(),
+            default(),
+        );
+        let truth = truth.unwrap();
+        let truth =
+            |pixel: UVec2| truth.get_color_at(pixel.x, pixel.y).unwrap().to_linear().to_vec3();
+
+        let to_cube = |(_, place): Block| (to_world * place).compute_affine().inverse();
+        let to_cubes = Vec::from_iter((self.blocks)().into_iter().map(to_cube));
+        let face = |pixel: UVec2| {
+            let ray = stage.ray(pixel);
+            let entries = to_cubes.iter().enumerate().filter_map(|(block, to_cube)| {
+                let origin = to_cube.transform_point3(ray.origin);
+                let (t, axis) = entry(origin, to_cube.transform_vector3(*ray.direction))?;
+                Some((t, (block, axis)))
+            });
+            let is_lamp = truth(pixel).max_element() >= 1.0;
+            entries.min_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, face)| face).filter(|_| !is_lamp)
+        };
+        let faces = Vec::from_iter(stage.pixels().map(face));
+        let face = |pixel: UVec2| faces[(pixel.y * SIDE + pixel.x) as usize];
+
         let (mut error, mut sum) = (0.0, 0.0);
-        for pixel in self.stage.pixels().filter(|pixel| pixel % 3 == UVec2::ONE) {
-            let Some((index, point, normal)) = self.seen(pixel) else { continue };
-            let is_same_face = |other| self.seen(other).is_some_and(|s| s.0 == index && s.2.dot(normal) > 0.9);
-            if is_same_face(pixel - 1) && is_same_face(pixel + 1) {
-                let truth = self.radiance(point, normal);
-                (error, sum) = (error + (picture(pixel).x - truth).abs(), sum + truth);
+        for pixel in stage.pixels().filter(|p| p.min_element() > 0 && p.max_element() < SIDE - 1) {
+            let corners =
+                [uvec2(0, 0), uvec2(2, 0), uvec2(0, 2), uvec2(2, 2)].map(|c| pixel + c - 1);
+            if face(pixel).is_some() && corners.map(face) == [face(pixel); 4] {
+                error += (picture(pixel) - truth(pixel)).abs().element_sum();
+                sum += truth(pixel).element_sum();
             }
         }
         println!("{case}: {:.4}", error / sum);
@@ -117,13 +163,42 @@ impl Room {
     }
 }
 
-/// Where a ray enters a block, by the slab test.
-fn entry(to_cube: &Affine3A, origin: Vec3, direction: Vec3) -> Option<f32> {
-    let origin = to_cube.transform_point3a(origin.into());
-    let direction = to_cube.transform_vector3a(direction.into());
+/// Where a ray enters the unit cube, and across which axis: the slab test.
+fn entry(origin: Vec3, direction: Vec3) -> Option<(f32, usize)> {
     let (low, high) = ((-0.5 - origin) / direction, (0.5 - origin) / direction);
-    let (near, far) = (low.min(high).max_element(), low.max(high).min_element());
-    (0.0 < near && near <= far).then_some(near)
+    let (near, far) = (low.min(high), low.max(high).min_element());
+    (0.0..=far).contains(&near.max_element()).then(|| (near.max_element(), near.max_position()))
+}
+
+#[test]
+#[ignore = "it needs the `triqmc` command, and writes to tests/references"]
+fn render_the_references() {
+    for shot in [BOX, BOUNCED].into_iter().chain(ROOMS) {
+        let cube = |(colour, place): Block| {
+            (Mesh::from(Cuboid::from_length(1.0)).transformed_by(place), colour, 0.0)
+        };
+        let meshes = (shot.blocks)().into_iter().map(cube).chain([(lamp(), Vec3::ONE, RADIANCE)]);
+        let (mut obj, mut mtl) = (String::from("mtllib room.mtl\n"), String::new());
+        for (index, (mesh, Vec3 { x: r, y: g, z: b }, glow)) in meshes.enumerate() {
+            writeln!(mtl, "newmtl m{index}\nKd {r} {g} {b}\nKe {glow} {glow} {glow}").unwrap();
+            writeln!(obj, "usemtl m{index}").unwrap();
+            for triangle in mesh.triangles().unwrap() {
+                obj.extend(triangle.vertices.map(|Vec3 { x, y, z }| format!("v {x} {y} {z}\n")));
+                obj += "f -3 -2 -1\n";
+            }
+        }
+        let scene = Path::new(env!("CARGO_TARGET_TMPDIR")).join("room.obj");
+        std::fs::write(scene.with_extension("mtl"), mtl).unwrap();
+        std::fs::write(&scene, obj).unwrap();
+        let [eye, target] = [shot.eye, shot.target].map(|Vec3 { x, y, z }| format!("{x},{y},{z}"));
+        let flags = format!(
+            "--eye={eye} --look-at={target} --fov=45 --size={SIDE}x{SIDE} --spp=1024 --bounces={} -o",
+            shot.bounces
+        );
+        let mut render = Command::new("triqmc");
+        render.arg("render").arg(scene).args(flags.split(' ')).arg(shot.path());
+        assert!(render.status().expect("`triqmc` is on the PATH").success());
+    }
 }
 
 #[test]
@@ -131,34 +206,46 @@ fn a_cornell_box_is_right_at_any_scale() {
     let far_off = Transform::from_xyz(300.0, 20.0, -500.0);
     let scaled = |scale| Transform::from_scale(Vec3::splat(scale));
     for (case, place) in [("small", scaled(0.01)), ("large", scaled(278.0)), ("far off", far_off)] {
-        Room::new(cornell_box(), place).assert_right(case, [0.0, 1.0, 3.4], [0.0, 1.0, 0.0]);
+        BOX.assert_right(case, &mut BOX.stage(place), place);
     }
 }
 
 #[test]
 fn a_cornell_box_is_right_at_a_lower_resolution() {
-    let mut room = Room::new(cornell_box(), default());
-    room.stage.set_lighting(|lighting| lighting.resolution_scale = 0.6);
-    room.assert_right("at 0.6", [0.0, 1.0, 3.4], [0.0, 1.0, 0.0]);
+    let mut stage = BOX.stage(default());
+    stage.set_lighting(|lighting| lighting.resolution_scale = 0.6);
+    BOX.assert_right("at 0.6", &mut stage, default());
 }
 
 #[test]
-fn two_rooms_are_right_from_three_directions() {
-    let mut room = Room::new(two_rooms(), default());
-    room.assert_right("towards the doorway", [-1.8, 1.5, 1.0], [1.0, 0.5, -0.5]);
-    room.assert_right("from the dark room", [3.8, 1.6, 1.0], [1.0, 0.2, 0.0]);
-    room.assert_right("with the lamp behind the camera", [0.8, 1.5, 0.0], [2.5, 0.0, 0.0]);
+fn bounces_are_those_of_the_renderer_and_may_be_turned_on_at_any_time() {
+    let mut stage = BOX.stage(default());
+    let _ = stage.render(1);
+    stage.set_lighting(|lighting| lighting.bounces = BOUNCES);
+    BOUNCED.assert_right("with bounces", &mut stage, default());
+}
+
+#[test]
+fn two_rooms_are_right_from_any_direction() {
+    for shot in ROOMS {
+        shot.assert_right(shot.name, &mut shot.stage(default()), default());
+    }
 }
 
 /// Its walls have no thickness, and lamps stand outside each of them.
 #[test]
 fn a_sealed_room_stays_black_while_the_camera_turns() {
     let mut stage = Stage::new();
-    let walls = [Vec3::X, Vec3::Y, Vec3::Z].into_iter().flat_map(|axis| [axis, -axis]).map(|outwards| {
-        stage.spawn(Cuboid::from_length(1.0), glow(100.0), Transform::from_translation(4.0 * outwards));
-        let place = Transform::from_translation(2.0 * outwards);
-        stage.spawn(Plane3d::new(-outwards, Vec2::splat(2.0)), matte(), place)
-    });
+    let walls =
+        [Vec3::X, Vec3::Y, Vec3::Z].into_iter().flat_map(|axis| [axis, -axis]).map(|outwards| {
+            stage.spawn(
+                Cuboid::from_length(1.0),
+                glow(100.0),
+                Transform::from_translation(4.0 * outwards),
+            );
+            let place = Transform::from_translation(2.0 * outwards);
+            stage.spawn(Plane3d::new(-outwards, Vec2::splat(2.0)), matte(), place)
+        });
     let walls = Vec::from_iter(walls);
     stage.spawn(Cuboid::new(1.0, 2.0, 1.0), matte(), Transform::from_xyz(-1.0, -1.0, -1.0));
     stage.look(vec3(0.5, 0.3, 1.0), Vec3::NEG_Z);
@@ -167,7 +254,8 @@ fn a_sealed_room_stays_black_while_the_camera_turns() {
         let picture = stage.render(6);
         stage.pixels().map(|pixel| picture(pixel).x).fold(0.0, f32::max)
     };
-    for turn in 0..7 {
+    for (turn, bounces) in [0, 0, 0, 0, BOUNCES, BOUNCES, BOUNCES].into_iter().enumerate() {
+        stage.set_lighting(|lighting| lighting.bounces = bounces);
         assert_eq!(brightest(&mut stage), 0.0, "in turn {turn}");
     }
     for wall in walls.into_iter().step_by(2) {
