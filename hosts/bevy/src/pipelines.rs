@@ -1,17 +1,20 @@
 //! The shaders, what each binds, and their pipelines.
 
+use bevy::asset::uuid::Uuid;
 use bevy::core_pipeline::FullscreenShader;
 use bevy::core_pipeline::deferred::DEFERRED_PREPASS_FORMAT;
 use bevy::core_pipeline::prepass::PreviousViewData;
+use bevy::platform::collections::HashMap;
 use bevy::prelude::*;
-use bevy::render::RenderStartup;
 use bevy::render::render_resource::binding_types::*;
 use bevy::render::render_resource::*;
 use bevy::render::view::ViewUniform;
-use triqmc::realtime::{RealtimeFormat, RealtimePlan, RealtimeStep};
+use bevy::render::{Render, RenderStartup, RenderSystems};
+use triqmc::realtime::{RealtimeFormat, RealtimeOptions, RealtimePlan, RealtimeStep};
 
-use crate::TriqmcPlugin;
-use crate::lamps::Lamps;
+use crate::cameras::Views;
+use crate::scene::Scene;
+use crate::tables::TABLES;
 
 pub const MAP_FORMAT: TextureFormat = TextureFormat::Rgba16Float;
 /// That of the G-buffer's emissive channel.
@@ -30,62 +33,27 @@ macro_rules! wgsl {
     ($($name:literal),+) => { concat!($(include_str!(concat!("../shaders/", $name, ".wgsl"))),+) };
 }
 
-#[derive(Resource)]
-pub struct Shaders {
-    /// For one pixel. Each view resizes a copy of it.
-    pub plan: RealtimePlan,
-    steps: Vec<Handle<Shader>>,
-    shade: Handle<Shader>,
-    store: Handle<Shader>,
-    copy_map: Handle<Shader>,
-}
-
-impl Shaders {
-    pub fn new(world: &mut World, TriqmcPlugin { mut options, thickness }: TriqmcPlugin) -> Self {
-        (options.emission_maps, options.compact) = (true, true);
-        let plan = RealtimePlan::new(options, [1, 1]).expect("the history and the size are valid");
-        let mut host =
-            wgsl!("g_buffer", "lights").to_owned() + &world.resource::<Lamps>().set.wgsl();
-        if options.shadows {
-            host += &format!("const THICKNESS = {thickness:?};\n{}", wgsl!("shadows"));
-        }
-
-        let mut assets = world.resource_mut::<Assets<Shader>>();
-        let mut add = |name: &str, source: String| {
-            assets.add(Shader::from_wgsl(source, format!("triqmc/{name}.wgsl")))
-        };
-        let step = |(index, step): (usize, &RealtimeStep)| {
-            let source = if step.calls_host { host.clone() + &step.wgsl(1) } else { step.wgsl(0) };
-            add(&format!("step_{index}"), source)
-        };
-        Self {
-            steps: plan.steps().iter().enumerate().map(step).collect(),
-            shade: add("shade", wgsl!("g_buffer", "shade").into()),
-            store: add("store", wgsl!("store").into()),
-            copy_map: add("copy_map", wgsl!("copy_map").into()),
-            plan,
-        }
-    }
-}
-
 /// A pipeline, and the layout of its last bind group.
-pub struct Pipeline<Id> {
+pub struct Pipeline<Id = CachedComputePipelineId> {
     pub id: Id,
     pub layout: BindGroupLayoutDescriptor,
 }
 
 #[derive(Resource)]
 pub struct Pipelines {
-    /// Group 0 of `shade`, and of the steps that call the host: the view, its G-buffer and the lamps.
+    /// Group 0 of `shade`, and of the steps that call the host: the view, its G-buffer and the scene.
     pub host_layout: BindGroupLayoutDescriptor,
-    pub steps: Vec<Pipeline<CachedComputePipelineId>>,
-    pub shade: Pipeline<CachedComputePipelineId>,
+    /// The pass's steps, for all the options that a view has had.
+    pub steps: HashMap<RealtimeOptions, Vec<Pipeline>>,
+    pub shade: Pipeline,
     pub store: Pipeline<CachedRenderPipelineId>,
-    pub copy_map: Pipeline<CachedComputePipelineId>,
+    pub copy_map: Pipeline,
 }
 
 pub fn register(render_app: &mut SubApp) {
-    render_app.add_systems(RenderStartup, queue_pipelines);
+    render_app
+        .add_systems(RenderStartup, queue_pipelines)
+        .add_systems(Render, queue_steps.in_set(RenderSystems::PrepareResources));
 }
 
 /// For bindings that are numbered from 0.
@@ -97,59 +65,90 @@ fn layout(
     BindGroupLayoutDescriptor::new("triqmc", &Vec::from_iter(entries))
 }
 
+fn read() -> BindGroupLayoutEntryBuilder {
+    texture_2d(TextureSampleType::Float { filterable: false })
+}
+
+fn write(format: TextureFormat) -> BindGroupLayoutEntryBuilder {
+    texture_storage_2d(format, StorageTextureAccess::WriteOnly)
+}
+
+fn shader(cache: &mut PipelineCache, name: &str, source: String) -> Handle<Shader> {
+    let uuid = Uuid::new_v4();
+    cache.set_shader(uuid.into(), Shader::from_wgsl(source, format!("triqmc/{name}/{uuid}.wgsl")));
+    uuid.into()
+}
+
+fn compute(
+    cache: &mut PipelineCache,
+    name: &str,
+    source: String,
+    host_layout: Option<&BindGroupLayoutDescriptor>,
+    bindings: &[BindGroupLayoutEntryBuilder],
+) -> Pipeline {
+    let (layout, shader) = (layout(ShaderStages::COMPUTE, bindings), shader(cache, name, source));
+    let id = cache.queue_compute_pipeline(ComputePipelineDescriptor {
+        label: Some(format!("triqmc {name}").into()),
+        layout: host_layout.into_iter().chain([&layout]).cloned().collect(),
+        shader,
+        zero_initialize_workgroup_memory: true,
+        ..default()
+    });
+    Pipeline { id, layout }
+}
+
+fn queue_steps(
+    mut pipelines: ResMut<Pipelines>,
+    mut cache: ResMut<PipelineCache>,
+    views: Res<Views>,
+) -> Result {
+    for options in views.lit.iter().map(|view| view.lighting.options()) {
+        if pipelines.steps.contains_key(&options) {
+            continue;
+        }
+        let plan = RealtimePlan::new(options, [1, 1])?;
+        let host = wgsl!("g_buffer", "host").to_owned() + &Scene::wgsl();
+        let queue = |step: &RealtimeStep| {
+            let mut bindings = vec![uniform_buffer_sized(false, None)];
+            bindings.extend(step.reads.iter().map(|&index| match plan.formats()[index] {
+                RealtimeFormat::Rgba16Uint => texture_2d(TextureSampleType::Uint),
+                _ => read(),
+            }));
+            bindings.extend(step.writes.iter().map(|&i| write(pass_format(plan.formats()[i]))));
+            let source = if step.calls_host { host.clone() + &step.wgsl(1) } else { step.wgsl(0) };
+            let host_layout = step.calls_host.then_some(&pipelines.host_layout);
+            compute(&mut cache, step.name, source, host_layout, &bindings)
+        };
+        let steps = plan.steps().iter().map(queue).collect();
+        pipelines.steps.insert(options, steps);
+    }
+    Ok(())
+}
+
 fn queue_pipelines(
     mut commands: Commands,
-    shaders: Res<Shaders>,
-    cache: Res<PipelineCache>,
+    mut cache: ResMut<PipelineCache>,
     fullscreen: Res<FullscreenShader>,
 ) {
-    let read = texture_2d(TextureSampleType::Float { filterable: false });
-    let write = |format| texture_storage_2d(format, StorageTextureAccess::WriteOnly);
     let filterable = TextureSampleType::Float { filterable: true };
     let filtering = sampler(SamplerBindingType::Filtering);
-    let host_bindings = [
+    let mut host_bindings = vec![
         uniform_buffer::<ViewUniform>(true),
         uniform_buffer::<PreviousViewData>(true),
+        uniform_buffer_sized(false, None),
         texture_2d(TextureSampleType::Uint),
         texture_depth_2d(),
-        read,
-        storage_buffer_read_only_sized(false, None),
-        storage_buffer_read_only_sized(false, None),
+        read(),
         texture_2d_array(filterable),
         filtering,
     ];
+    host_bindings.extend([storage_buffer_read_only_sized(false, None); TABLES]);
     let host_layout = layout(ShaderStages::COMPUTE, &host_bindings);
 
-    let compute = |name: &str, shader: &Handle<Shader>, has_host: bool, bindings: &[_]| {
-        let layout = layout(ShaderStages::COMPUTE, bindings);
-        let id = cache.queue_compute_pipeline(ComputePipelineDescriptor {
-            label: Some(format!("triqmc {name}").into()),
-            layout: has_host
-                .then_some(&host_layout)
-                .into_iter()
-                .chain([&layout])
-                .cloned()
-                .collect(),
-            shader: shader.clone(),
-            zero_initialize_workgroup_memory: true,
-            ..default()
-        });
-        Pipeline { id, layout }
-    };
-    let step = |(step, shader): (&RealtimeStep, _)| {
-        let formats = shaders.plan.formats();
-        let mut bindings = vec![uniform_buffer_sized(false, None)];
-        bindings.extend(step.reads.iter().map(|&index| match formats[index] {
-            RealtimeFormat::Rgba16Uint => texture_2d(TextureSampleType::Uint),
-            _ => read,
-        }));
-        bindings.extend(step.writes.iter().map(|&index| write(pass_format(formats[index]))));
-        compute(step.name, shader, step.calls_host, &bindings)
-    };
-    let steps = shaders.plan.steps().iter().zip(&shaders.steps).map(step).collect();
-    let shade = compute("shade", &shaders.shade, true, &[read, read, write(PACKED_FORMAT)]);
-    let map_bindings = [texture_2d(filterable), filtering, write(MAP_FORMAT)];
-    let copy_map = compute("copy map", &shaders.copy_map, false, &map_bindings);
+    let (source, bindings) = (wgsl!("g_buffer", "shade"), [read(), read(), write(PACKED_FORMAT)]);
+    let shade = compute(&mut cache, "shade", source.into(), Some(&host_layout), &bindings);
+    let bindings = [texture_2d(filterable), filtering, write(MAP_FORMAT)];
+    let copy_map = compute(&mut cache, "copy map", wgsl!("copy_map").into(), None, &bindings);
 
     let layout = layout(ShaderStages::FRAGMENT, &[texture_2d(TextureSampleType::Uint)]);
     let emissive_channel = ColorTargetState {
@@ -157,17 +156,18 @@ fn queue_pipelines(
         blend: None,
         write_mask: ColorWrites::GREEN,
     };
+    let fragment = FragmentState {
+        shader: shader(&mut cache, "store", wgsl!("store").into()),
+        targets: vec![Some(emissive_channel)],
+        ..default()
+    };
     let id = cache.queue_render_pipeline(RenderPipelineDescriptor {
         label: Some("triqmc store".into()),
         layout: vec![layout.clone()],
         vertex: fullscreen.to_vertex_state(),
-        fragment: Some(FragmentState {
-            shader: shaders.store.clone(),
-            targets: vec![Some(emissive_channel)],
-            ..default()
-        }),
+        fragment: Some(fragment),
         ..default()
     });
     let store = Pipeline { id, layout };
-    commands.insert_resource(Pipelines { host_layout, steps, shade, store, copy_map });
+    commands.insert_resource(Pipelines { host_layout, steps: default(), shade, store, copy_map });
 }
