@@ -93,7 +93,8 @@ class Plain(Case):
         """The pixels that see one plane only, where a sample at the centre is as good as a box filter."""
 
         def make() -> NDArray[np.bool_]:
-            (position, normal, _), scored = self.first_hits(0.5, 0.5), self.reference.scored.copy()
+            position, normal, _ = self.first_hits(0.5, 0.5)
+            scored: NDArray[np.bool_] = self.reference.scored.copy()
             for x, y in np.ndindex(5, 5):
                 other_position, other_normal, _ = self.first_hits(x / 4, y / 4)
                 scored &= abs(other_normal - normal).sum(2) < 0.05

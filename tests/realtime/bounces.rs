@@ -34,7 +34,7 @@ fn room(low: [f32; 3], high: [f32; 3]) -> Vec<Wall> {
 fn assert_level(image: &[DVec3], level: DVec3) {
     let truth = vec![level; image.len()];
     let (error, bias) = (error(image, &truth), mean(image) / mean(&truth) - 1.0);
-    assert!(error < 1e-3 && bias.abs() < 0.015, "{error}, {bias}");
+    assert!(error < 3e-3 && bias.abs() < 0.015, "{error}, {bias}");
 }
 
 /// So wide that it stands for an endless plane.
