@@ -10,7 +10,8 @@ struct Settings {
 }
 
 @group(0) @binding(0) var<uniform> camera: View;
-@group(0) @binding(2) var<uniform> settings: Settings;
+// No uniform buffer, since the pass's would then be the fourth, and Mesa 22's lavapipe crashes on a branch by that.
+@group(0) @binding(2) var<storage> settings: Settings;
 @group(0) @binding(3) var g_buffer: texture_2d<u32>;
 @group(0) @binding(4) var depths: texture_depth_2d;
 

@@ -204,11 +204,11 @@ impl Shared<'_> {
         Some(self.group(&self.pipelines.host_layout, resources.into_iter().chain(tables)))
     }
 
-    fn uniforms(&self, size: usize) -> Buffer {
+    fn buffer(&self, size: usize, usage: BufferUsages) -> Buffer {
         self.device.create_buffer(&BufferDescriptor {
             label: Some("triqmc"),
             size: size as u64,
-            usage: BufferUsages::UNIFORM | BufferUsages::COPY_DST,
+            usage: usage | BufferUsages::COPY_DST,
             mapped_at_creation: false,
         })
     }
@@ -236,7 +236,7 @@ impl Pass {
         target_size: Extent3d,
     ) -> Result<Self> {
         let plan = RealtimePlan::new(options, size)?;
-        let uniforms = shared.uniforms(plan.uniform_size());
+        let uniforms = shared.buffer(plan.uniform_size(), BufferUsages::UNIFORM);
         let textures = plan.textures().iter().zip(plan.formats());
         let textures = Vec::from_iter(
             textures.map(|(&size, &format)| shared.texture(pass_format(format), size)),
@@ -253,7 +253,7 @@ impl Pass {
             steps: plan.steps().iter().zip(&steps[&options]).map(step).collect(),
             shade: shared.group(&shade.layout, shaded.map(IntoBinding::into_binding)),
             store: shared.group(&store.layout, [packed.into_binding()]),
-            settings: shared.uniforms(size_of::<Settings>()),
+            settings: shared.buffer(size_of::<Settings>(), BufferUsages::STORAGE),
             plan,
             options,
             target_size,

@@ -135,7 +135,7 @@ fn queue_pipelines(
     let mut host_bindings = vec![
         uniform_buffer::<ViewUniform>(true),
         uniform_buffer::<PreviousViewData>(true),
-        uniform_buffer_sized(false, None),
+        storage_buffer_read_only_sized(false, None),
         texture_2d(TextureSampleType::Uint),
         texture_depth_2d(),
         read(),

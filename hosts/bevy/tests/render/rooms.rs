@@ -111,7 +111,9 @@ impl Shot {
                 material.base_color = Color::WHITE;
             }
             let block = stage.spawn(Cuboid::from_length(1.0), material, to_world * place);
-            stage.entity(block).insert_if(NotShadowCaster, || colour == GREEN);
+            if colour == GREEN {
+                stage.entity(block).insert(NotShadowCaster);
+            }
         }
         stage.spawn(lamp(), glow(RADIANCE), to_world);
         stage
