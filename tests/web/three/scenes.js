@@ -54,9 +54,9 @@ export async function layers(stage) {
 }
 
 export async function details(stage) {
-  // Bevels a quarter of a pixel wide, on the centres of pixels. They face away from the lamp, and have no light.
+  // Bevels a quarter of a pixel wide, on the centres of every other pixel. They face away from the lamp, and have little light.
   const bevel = new THREE.PlaneGeometry(1 / 64 / Math.cos(1.2), 4).rotateX(-Math.PI / 2).rotateZ(1.2);
-  const bevels = Array.from({ length: 16 }, (_, k) => new THREE.Mesh(bevel, stage.floor.material).translateX((k + 0.5) / 16 - 1).translateY(0.005));
+  const bevels = Array.from({ length: 16 }, (_, k) => new THREE.Mesh(bevel, stage.floor.material).translateX((2 * k + 0.5) / 16 - 1).translateY(0.005));
   const { target } = stage;
   stage.target = new THREE.RenderTarget(target.width, target.height, { type: THREE.HalfFloatType, samples: 4 });
   stage.show(lamp().translateX(1.5), ...bevels);
