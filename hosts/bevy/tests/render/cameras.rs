@@ -67,7 +67,8 @@ fn a_camera_that_is_off_has_bevys_own_lights() {
     stage.assert_share("off", 0.0);
     stage.camera().insert(AmbientLight { brightness: 1e3, ..default() });
     let red = stage.render(2)(UVec2::splat(SIDE / 2)).x;
-    assert!(red > 0.8 * ALBEDO, "{red}");
+    // Bevy dims ambient light by its split-sum term at a roughness of 1.
+    assert!((red / ALBEDO - 0.452).abs() < 0.01, "{red}");
     stage.camera().remove::<AmbientLight>();
     stage.set_lighting(|lighting| lighting.enabled = true);
     stage.assert_share("on", 1.0);
