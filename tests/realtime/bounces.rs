@@ -5,7 +5,7 @@ use triqmc::rays::RayMaterial;
 use triqmc::realtime::{RealtimeHits, RealtimeOptions, RealtimePlan};
 
 use crate::stage::{
-    Lamp, SIZE, Stage, Wall, error, guides_code, lamp, mean, options, ray_set, read,
+    Lamp, SIZE, Stage, Wall, average, error, guides_code, lamp, mean, options, ray_set, read,
 };
 
 fn bouncing(bounces: u32, change: impl FnOnce(&mut RealtimeOptions)) -> RealtimeOptions {
@@ -64,6 +64,31 @@ fn between_two_planes_every_second_bounce_adds_the_product_of_their_colours() {
         let level = 1.0 + product + product * product;
         assert_level(&stage.run(32), level);
         assert_level(&read(stage.pass.specular()), albedo * level);
+    }
+}
+
+#[test]
+fn a_mirror_shows_a_lamp_through_tinted_glass_and_a_lamp_of_glass() {
+    let glass = |colour, transmission| {
+        let mut material = painted(colour);
+        material.transmission = transmission;
+        material
+    };
+    let pane = Wall([-200.0, -200.0, 1.0], [200.0, 200.0, 1.0], glass([1.0, 0.5, 0.25], 0.8));
+    let cases = [
+        (ray_set(&[pane], &[CEILING], painted([0.0; 3])), DVec3::new(0.8, 0.4, 0.2)),
+        (ray_set(&[], &[CEILING], glass([1.0; 3], 1.0)), DVec3::ONE),
+    ];
+    for (rays, level) in cases {
+        let options = bouncing(0, |o| (o.specular, o.filter) = (true, false));
+        let mut stage = Stage::with_rays(options, &[CEILING], &rays, "");
+        stage.settings.roughness = 0.05;
+        let image = average(16, || {
+            stage.run(1);
+            read(stage.pass.specular())
+        });
+        let found = image.iter().sum::<DVec3>() / image.len() as f64;
+        assert!((found / level - 1.0).abs().max_element() < 0.02, "{found}, not {level}");
     }
 }
 

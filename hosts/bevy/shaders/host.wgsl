@@ -1,4 +1,4 @@
-// What the real-time pass asks of its host: surfaces, the tables, maps and shadow rays. It finds hits in the ray set.
+// What the real-time pass asks of its host: surfaces, the tables and maps. It finds hits in the ray set.
 #import bevy_pbr::prepass_bindings::PreviousViewUniforms
 
 // The twins of the structs in `src/scene`, which explain their fields.
@@ -111,15 +111,4 @@ fn triqmc_ray_map(caster: u32, coordinates: vec2<f32>) -> vec4<f32> {
     let paint = paints[caster];
     let texel = look_up(paint.map, paint.uv_transform * vec3(coordinates, 1.0));
     return is_drawn(paint.views) * max(texel, vec4(vec3(paint.least_colour), paint.least_alpha));
-}
-
-fn triqmc_visibility(texel: vec2<u32>, position: vec3<f32>, normal: vec3<f32>, light: TriqmcLightSample) -> vec3<f32> {
-    let pixel = pixel_of(texel);
-    let seen = seen_at(pixel);
-    // What the pixel's rays hit has shadows all the same.
-    if !seen.receives_shadows && distance(position, ray_origin(pixel, seen)) < pixel_width(position) {
-        return vec3(1.0);
-    }
-    let ray = triqmc_shadow_ray(position, normal, light.position + light.margin * light.normal);
-    return triqmc_transmittance(triqmc_with_emitter(ray, light.instance));
 }

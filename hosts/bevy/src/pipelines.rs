@@ -107,7 +107,8 @@ fn queue_steps(
             continue;
         }
         let plan = RealtimePlan::new(options, [1, 1])?;
-        let host = wgsl!("g_buffer", "host").to_owned() + &Scene::wgsl();
+        let shadows = if options.shadows { wgsl!("shadows") } else { "" };
+        let host = [wgsl!("g_buffer", "host"), shadows, &Scene::wgsl()].concat();
         let queue = |step: &RealtimeStep| {
             let mut bindings = vec![uniform_buffer_sized(false, None)];
             bindings.extend(step.reads.iter().map(|&index| match plan.formats()[index] {

@@ -1,25 +1,27 @@
 // Stands in for the host's `triqmc_trace`, with `RealtimeHits::RaySet`. Every surface that it finds is Lambertian.
 
-// A ray ends after it has gone through this many faces of glass.
+// A ray that would go through more faces of glass than this finds nothing.
 const TRIQMC_DETAIL_MOST_CROSSINGS = 16;
 
 fn triqmc_trace(position: vec3<f32>, normal: vec3<f32>, direction: vec3<f32>, seed: u32) -> TriqmcBounce {
     var ray = triqmc_bounce_ray(position, normal, direction);
     var transmittance = vec3(1.0);
     var random = seed;
-    var hit: TriqmcHit;
-    for (var crossings = 0; ; crossings++) {
-        hit = triqmc_nearest_hit(ray, random);
+    for (var crossings = 0; crossings <= TRIQMC_DETAIL_MOST_CROSSINGS; crossings++) {
+        let hit = triqmc_nearest_hit(ray, random);
         random = triqmc_hash(random);
         // A lamp of glass is seen by half of the rays at least.
         let passing = min(hit.transmission, select(0.5, 1.0, hit.emitter == TRIQMC_NO_INSTANCE));
-        let goes_on = triqmc_unit_float(random) < passing;
-        transmittance *= select(vec3(1.0 / (1.0 - passing)), saturate(hit.base_colour) * (hit.transmission / passing), goes_on);
-        ray = triqmc_bounce_ray(hit.position - hit.margin * hit.normal, -hit.normal, direction);
-        if !goes_on | (crossings == TRIQMC_DETAIL_MOST_CROSSINGS) {
-            break;
+        if triqmc_unit_float(random) >= passing {
+            return triqmc_detail_bounce_at(hit, transmittance / (1.0 - passing));
         }
+        transmittance *= saturate(hit.base_colour) * (hit.transmission / passing);
+        ray = triqmc_bounce_ray(hit.position - hit.margin * hit.normal, -hit.normal, direction);
     }
+    return TriqmcBounce();
+}
+
+fn triqmc_detail_bounce_at(hit: TriqmcHit, transmittance: vec3<f32>) -> TriqmcBounce {
     // A blended lamp was hit with the probability of its alpha, which its radiance has in it too.
     let surface = triqmc_surface(hit.position + hit.margin * hit.normal, hit.shading_normal);
     var bounce = triqmc_bounce(surface, hit.base_colour * (hit.alpha * (1.0 - hit.transmission)));

@@ -94,7 +94,7 @@ fn a_mirror_shows_the_lamp_at_once() {
     stage.edit(floor, |floor| (floor.metallic, floor.perceptual_roughness) = (1.0, 0.0));
     let map = stage.world().add_asset(half_white(true));
     stage.edit(lamp, |lamp| lamp.emissive_texture = Some(map));
-    let assert_shown = |stage: &mut Stage, case: &str| {
+    let assert_shown = |stage: &mut Stage, case: &str, bound: f32| {
         stage.set_lighting(|lighting| lighting.reset = true);
         let seen = stage.floor_in_view(6);
         // The rays to these points go on to the centres of the lamp's halves.
@@ -104,16 +104,17 @@ fn a_mirror_shows_the_lamp_at_once() {
                 Vec::from_iter(near.map(|(_, red)| (red / (ALBEDO * RADIANCE) - expected).abs()));
             let error = errors.iter().sum::<f32>() / errors.len() as f32;
             println!("{case}: {error:.4}");
-            assert!(error < 0.06, "{case}: {error} at {centre}");
+            assert!(error < bound, "{case}: {error} at {centre}");
         }
     };
-    assert_shown(&mut stage, "plain");
+    assert_shown(&mut stage, "plain", 0.06);
     stage.edit(lamp, |lamp| lamp.cull_mode = Some(Face::Front));
     stage.entity(lamp).get_mut::<Transform>().unwrap().rotate_x(PI);
-    assert_shown(&mut stage, "drawn from behind");
+    assert_shown(&mut stage, "drawn from behind", 0.06);
     stage.entity(lamp).insert(NotShadowCaster);
     stage.edit(lamp, |lamp| lamp.alpha_mode = AlphaMode::Add);
-    assert_shown(&mut stage, "additive, and casting no shadow");
+    // Half of the rays go through such a lamp, at random, which leaves a noise of 0.14.
+    assert_shown(&mut stage, "additive, and casting no shadow", 0.25);
 }
 
 #[test]
