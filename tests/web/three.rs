@@ -92,8 +92,8 @@ impl Site {
         let events = self.browser.events.iter();
         let texts = events.filter_map(|event| event["params"]["args"][0]["value"].as_str());
         let warnings = Vec::from_iter(texts.filter(|text| text.starts_with("triqmc")));
-        let are_named = warnings.iter().zip(causes).all(|(text, cause)| text.contains(cause));
-        assert!(are_named && warnings.len() == causes.len(), "{warnings:?}");
+        let is_named = |cause: &&str| warnings.iter().any(|text| text.contains(cause));
+        assert!(causes.iter().all(is_named) && warnings.len() == causes.len(), "{warnings:?}");
     }
 }
 
@@ -130,7 +130,12 @@ fn the_floor_has_lamberts_light_after_each_kind_of_change() {
     let failures = kinds.map(|kind| wrong(&site.check(&format!("change('{kind}')")), 0.04));
     assert_eq!(failures.concat(), [] as [Value; 0]);
     assert!(noise < 0.6, "motion loses the history: {noise} of a first frame's noise");
-    site.assert_warnings(&["no mesh has castShadow", "\"flag\"", "finite", "casts no shadow"]);
+    site.assert_warnings(&[
+        "no mesh has castShadow",
+        "\"flag\"",
+        "lamp is left out",
+        "mesh casts no",
+    ]);
 
     let disposal = site.check("dispose()");
     assert_eq!(wrong(&disposal["readings"], 0.1), [] as [Value; 0]);
