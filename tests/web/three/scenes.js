@@ -54,14 +54,13 @@ export async function layers(stage) {
 }
 
 export async function details(stage) {
-  // Bevels a quarter of a pixel wide, on the centres of every other pixel. They face away from the lamp, and have little light.
-  const bevel = new THREE.PlaneGeometry(1 / 64 / Math.cos(1.2), 4).rotateX(-Math.PI / 2).rotateZ(1.2);
+  // Bevels an eighth of a pixel wide, on the centres of every other pixel. They face away from the lamp, and have little light.
+  // None of MSAA's four samples is on them, even where vertices snap to a sixteenth of a pixel.
+  const bevel = new THREE.PlaneGeometry(1 / 128 / Math.cos(1.2), 4).rotateX(-Math.PI / 2).rotateZ(1.2);
   const bevels = Array.from({ length: 16 }, (_, k) => new THREE.Mesh(bevel, stage.floor.material).translateX((2 * k + 0.5) / 16 - 1).translateY(0.005));
   const { target } = stage;
   stage.target = new THREE.RenderTarget(target.width, target.height, { type: THREE.HalfFloatType, samples: 4 });
   stage.show(lamp().translateX(1.5), ...bevels);
-  // Of four samples, the nearest is an eighth of a pixel from the centre, so none is on the part that stands above the floor.
-  for (const each of bevels) each.scale.x = 0.8;
   await stage.check("bevels under a pixel wide, with MSAA", [square(1.5, 0)]);
   stage.target = target;
 
