@@ -178,7 +178,8 @@ fn each_kind_of_scene_has_its_light() {
     ];
     let failures = kinds.map(|kind| wrong(&site.check(&format!("change('{kind}')")), 0.04));
     assert_eq!(failures.concat(), [] as [Value; 0]);
-    site.assert_warnings(&["no mesh has castShadow", "ClippingGroup", "a compute shader"]);
+    // The second `EmissiveLights` of "views" gives its own warning.
+    site.assert_warnings(&["castShadow", "castShadow", "ClippingGroup", "a compute shader"]);
     assert_no_errors(&site.browser);
 
     site.reopen_without_webgpu();
