@@ -1,14 +1,17 @@
 //! The processor time that the plugin adds to a frame with 5,000 still casters, over Bevy's own.
 //!
-//! Two apps with the same scene take turns, and the GPU finishes between frames, off the clock. The picture
-//! is tiny and each app has one worker thread, so that the least time on the clock is processor time.
+//! Three apps with the same scene take turns: Bevy as it comes, Bevy with the prepasses that the plugin
+//! needs, and the plugin. The GPU finishes between frames, off the clock. The picture is tiny and each
+//! app has one worker thread, so that the least time on the clock is processor time.
 
 use std::time::{Duration, Instant};
 
 use bevy::app::{Plugins, TaskPoolOptions};
 use bevy::camera::RenderTarget;
+use bevy::core_pipeline::prepass::{DeferredPrepass, DepthPrepass, MotionVectorPrepass};
 use bevy::core_pipeline::tonemapping::Tonemapping;
 use bevy::log::LogPlugin;
+use bevy::pbr::DefaultOpaqueRendererMethod;
 use bevy::prelude::*;
 use bevy::render::RenderPlugin;
 use bevy::render::pipelined_rendering::PipelinedRenderingPlugin;
@@ -22,8 +25,8 @@ const CASTERS: u16 = 5000;
 const FRAMES: u32 = 100;
 
 fn main() {
-    let mut apps = [app(()), app(TriqmcPlugin::default())];
-    let mut least = [Duration::MAX; 2];
+    let mut apps = [app(()), app(deferred), app(TriqmcPlugin::default())];
+    let mut least = [Duration::MAX; 3];
     for _ in 0..FRAMES {
         for (app, least) in apps.iter_mut().zip(&mut least) {
             let start = Instant::now();
@@ -33,9 +36,17 @@ fn main() {
             device.poll(PollType::wait_indefinitely()).expect("the GPU finishes");
         }
     }
-    let [alone, both] = least.map(|time| 1e3 * time.as_secs_f64());
-    println!("Bevy alone: {alone:.2} ms. With the plugin: {both:.2} ms.");
-    println!("The plugin's time over Bevy's: {:.3}", both / alone - 1.0);
+    let [forward, deferred, lit] = least.map(|time| 1e3 * time.as_secs_f64());
+    println!("Forward: {forward:.2} ms. Deferred: {deferred:.2} ms. With the plugin: {lit:.2} ms.");
+    println!("What the plugin adds, over Bevy's deferred frame: {:.3}", lit / deferred - 1.0);
+    println!("The same over Bevy's forward frame: {:.3}", lit / forward - 1.0);
+}
+
+fn deferred(app: &mut App) {
+    app.insert_resource(DefaultOpaqueRendererMethod::deferred());
+    app.add_observer(|event: On<Add, Camera3d>, mut commands: Commands| {
+        commands.entity(event.entity).insert((DepthPrepass, DeferredPrepass, MotionVectorPrepass));
+    });
 }
 
 fn app<M>(plugin: impl Plugins<M>) -> App {
