@@ -52,7 +52,7 @@ const voxels = (resolution, cones) => (stage) => {
   effect.coneCount.value = cones;
   applyTo(beauty, effect);
   const knobs = {
-    giIntensity: knob(effect.giIntensity, 1, 0.7, 0.85, 1.2, 1.5),
+    giIntensity: knob(effect.giIntensity, 1.5, 1, 1.25, 1.8, 2.2),
     ambient: ambient(0.15, 0, 0.3, 0.5),
     coneAngle: knob(effect.coneAngle, 40, 10, 25),
     normalOffset: knob(effect.normalOffset, 1.5, 1, 2.5),
