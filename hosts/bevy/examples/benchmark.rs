@@ -22,7 +22,7 @@ use bevy::winit::WinitPlugin;
 use triqmc_bevy::TriqmcPlugin;
 
 const CASTERS: u16 = 5000;
-const FRAMES: u32 = 100;
+const FRAMES: u32 = 200;
 
 fn main() {
     let mut apps = [app(()), app(deferred), app(TriqmcPlugin::default())];
