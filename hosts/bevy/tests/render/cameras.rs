@@ -4,7 +4,7 @@ use bevy::camera::Viewport;
 use bevy::camera::visibility::RenderLayers;
 use bevy::core_pipeline::prepass::{DeferredPrepass, DepthPrepass, MotionVectorPrepass};
 use bevy::prelude::*;
-use triqmc_bevy::{TriqmcEmitter, TriqmcLighting};
+use triqmc_bevy::TriqmcLighting;
 
 use crate::floor::{HEIGHT, RADIANCE, WHOLE, facing_down, lit_floor};
 use crate::stage::{ALBEDO, FRAMES, SIDE, Stage, glow, log, matte};
@@ -76,10 +76,19 @@ fn a_camera_that_is_off_has_bevys_own_lights() {
 
 #[test]
 fn a_reset_forgets_the_earlier_frames_and_clears_itself() {
-    let (mut stage, _, lamp) = lit_floor();
-    let _ = stage.render(FRAMES);
-    stage.entity(lamp).insert(TriqmcEmitter::scaled(1.05));
-    stage.assert_share("slightly brighter", 1.05);
+    // A penumbra is noisy in a first frame.
+    let (mut stage, ..) = lit_floor();
+    stage.spawn(Rectangle::new(0.5, 0.5), matte(), facing_down(0.5 * HEIGHT));
+    let settled = stage.render(2 * FRAMES);
+    let change = |stage: &mut Stage| -> f32 {
+        let next = stage.render(0);
+        stage.pixels().map(|pixel| next(pixel).distance_squared(settled(pixel))).sum()
+    };
+    let kept = change(&mut stage);
+    stage.set_lighting(|lighting| lighting.reset = true);
+    let forgotten = change(&mut stage);
+    println!("{forgotten} with a reset, and {kept} without");
+    assert!(forgotten > 10.0 * kept);
     stage.set_lighting(|lighting| assert!(!lighting.reset));
 }
 
