@@ -2,7 +2,7 @@
 
 use glam::{DVec3, Vec2, Vec3};
 
-use crate::stage::{Stage, TWO_LAMPS, error, mean, options, read};
+use crate::stage::{SIZE, Stage, TWO_LAMPS, error, mean, options, read};
 
 /// After enough frames for the longest history.
 fn settled() -> Stage {
@@ -51,6 +51,36 @@ fn no_speed_of_the_camera_leaves_the_lattices_pattern() {
     errors.sort_by(f64::total_cmp);
     // With one shift of the lattice throughout, the worst has 19 times the median.
     assert!(errors[24] < 6.0 * errors[12], "{errors:.4?}");
+}
+
+#[test]
+fn the_noise_of_a_moving_surface_has_no_slanted_stripes() {
+    let mut stage = Stage::new(options(|_| ()), &TWO_LAMPS);
+    stage.settings.blind_edge = -100.0;
+    let mut clip = || {
+        stage.pass.reset();
+        let mut image = Vec::new();
+        for frames_left in (0..16).rev() {
+            stage.settings.pan = frames_left as f32 * stage.settings.pixel_width * Vec2::X;
+            image = stage.run(1);
+        }
+        image
+    };
+    // Two clips differ by their noise alone.
+    let relative = |(a, b): (DVec3, DVec3)| (a - b).element_sum() / (a + b).element_sum();
+    let mut noise = || Vec::from_iter(clip().into_iter().zip(clip()).map(relative));
+    let noises = [(); 8].map(|()| noise());
+    let [width, height] = SIZE.map(|side| side as i32);
+    let covariance = |across: i32, down: i32| -> f64 {
+        let pixels = (0..height - 4).flat_map(|y| (4..width - 4).map(move |x| y * width + x));
+        let pairs = pixels.map(|at| [at, at + down * width + across].map(|at| at as usize));
+        pairs.map(|[a, b]| noises.iter().map(|noise| noise[a] * noise[b]).sum::<f64>()).sum()
+    };
+    let offsets = (1..=4).flat_map(|x| (1..=4).map(move |y| (x, y)));
+    let slants = offsets.map(|(x, y)| (covariance(x, y) - covariance(-x, y)).abs());
+    let slant = slants.fold(0.0, f64::max) / covariance(0, 0);
+    // With one orientation of the lattice throughout, it is 0.42.
+    assert!(slant < 0.15, "{slant}");
 }
 
 #[test]

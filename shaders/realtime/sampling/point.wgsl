@@ -17,7 +17,12 @@ fn triqmc_detail_shifted_lattice(steps: array<vec2<u32>, 3>, salt: u32, pixel: v
     }
     let random = triqmc_combine(frame.seed ^ salt, epoch);
     let shift = vec2(random, triqmc_hash(random));
-    let bits = shift + pixel.x * steps[0] + pixel.y * steps[1] + frame.number * steps[2];
+    // The filter leaves stripes of a lattice's error, whatever its shift. Its kernels are the same when mirrored or
+    // transposed, so a moving surface takes those four lattices in turn, and no direction builds up in its history.
+    let symmetry = select(0u, epoch, TRIQMC_DETAIL_FILTER);
+    let mirrored = vec2(select(pixel.x, 0u - pixel.x, (symmetry & 1u) != 0u), pixel.y);
+    let place = select(mirrored, mirrored.yx, (symmetry & 2u) != 0u);
+    let bits = shift + place.x * steps[0] + place.y * steps[1] + frame.number * steps[2];
     let white = triqmc_detail_random_point(triqmc_pixel_seed(pixel, random + frame.number));
     return select(vec2(triqmc_unit_float(bits.x), triqmc_unit_float(bits.y)), white, TRIQMC_DETAIL_WHITE_NOISE);
 }
