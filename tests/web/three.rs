@@ -126,7 +126,17 @@ fn the_floor_has_lamberts_light_after_each_kind_of_change() {
     assert!(keeping["workers"] == 1 && kept.iter().all(|&bytes| bytes < 20_000), "{keeping}");
     assert!(keeping["disposed"].as_u64().unwrap() > 200_000, "{keeping}");
 
-    let kinds = ["objects", "instances", "poses", "maps", "alpha", "pictures", "faults", "shadows"];
+    let kinds = [
+        "objects",
+        "instances",
+        "copies",
+        "poses",
+        "maps",
+        "alpha",
+        "pictures",
+        "faults",
+        "shadows",
+    ];
     let failures = kinds.map(|kind| wrong(&site.check(&format!("change('{kind}')")), 0.04));
     assert_eq!(failures.concat(), [] as [Value; 0]);
     assert!(noise < 0.6, "motion loses the history: {noise} of a first frame's noise");

@@ -250,6 +250,29 @@ export async function shadows(stage) {
   await stage.check("shadows off, at half the resolution", [square(0, 0)]);
 }
 
+export async function copies(stage) {
+  const [plain, geometry] = [new THREE.MeshStandardMaterial(), sheet()];
+  const [first, second, third] = [-5, -4.5, -4].map((x) => blind(plain, geometry).translateX(x));
+  stage.show(lamp(), first, second, third);
+  await stage.check("three copies", shadowed(0));
+  third.visible = false;
+  await stage.check("the last copy hidden", shadowed(-0.5));
+  second.position.x = -4;
+  first.removeFromParent();
+  await stage.check("the first removed, and the next moved", shadowed(0));
+  stage.scene.add(first);
+  second.castShadow = false;
+  await stage.check("one back, and one with no shadow", shadowed(-1));
+  third.visible = true;
+  await stage.check("a copy shown again", shadowed(0));
+  third.geometry = sheet().translate(-0.5, 0, 0);
+  await stage.check("a copy with another geometry", shadowed(-0.5));
+  third.geometry = geometry;
+  await stage.run(1);
+  third.material = new THREE.MeshStandardMaterial({ visible: false });
+  await stage.check("a copy with another material", shadowed(-1));
+}
+
 export async function pictures(stage) {
   const { renderer, scene, camera, floor, draw } = stage;
   stage.show(lamp(), new THREE.AmbientLight("white", 0.1 * Math.PI));

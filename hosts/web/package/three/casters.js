@@ -200,12 +200,14 @@ export class Casters {
     const { transforms, lamps } = part;
     const { castShadow, instanceColor: colours } = /** @type {InstancedMesh} */ (part.mesh);
     const coloursVersion = colours?.version;
-    const hasMoved = placed.transforms !== transforms;
+    const before = placed.mesh === mesh ? placed.transforms : undefined;
     const hasNewLook = placed.text !== text || placed.castShadow !== castShadow || placed.lamps !== lamps || placed.coloursVersion !== coloursVersion;
-    if (!hasMoved && !hasNewLook && placed.mesh === mesh) return;
-    this.#remove(instances.splice(placed.mesh === mesh ? transforms.length : 0));
+    if (before === transforms && !hasNewLook) return;
+    this.#remove(instances.splice(before ? transforms.length : 0));
     Object.assign(placed, { mesh, transforms, text, castShadow, lamps, coloursVersion });
     transforms.forEach((transform, index) => {
+      const hasMoved = before?.[index] !== transform;
+      if (!hasMoved && !hasNewLook) return;
       const instance = instances[index];
       const tint = (/** @type {number} */ value, /** @type {number} */ channel) => value * saturate(colours?.getComponent(index, channel) ?? 1);
       const material = () => /** @type {RayMaterial} */ ({ ...fields, baseColour: fields.baseColour?.map(tint), castsShadow: castShadow, emitter: lamps?.[index].index });

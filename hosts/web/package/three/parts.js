@@ -2,18 +2,20 @@
 // and no new string for a mesh that has not changed.
 
 /** @import { BundleGroup, Camera, ClippingGroup, InstancedMesh, Light, Mesh, Object3D, Scene } from "three/webgpu" */
+/** @import { Copy } from "./copies.js" */
 /** @import { AnyMaterial, Textures } from "./materials.js" */
 import { DoubleSide, Matrix4 } from "three/webgpu";
 import { Cache, Claim, PATIENCE, once } from "./cache.js";
+import { Copies, isPlain } from "./copies.js";
 import { glows, isClear, isInClearLayer, omissionsOf, radianceOf, stopsLight, surfaceMapsOf } from "./materials.js";
 import { Shape, deforms, versionOf } from "./shape.js";
 
 /**
- * What a mesh draws with one material. It is the same object in each frame, while the mesh keeps that material and those triangles.
+ * What a mesh draws with one material, or what `Copies` do. It is the same object in each frame, while the mesh keeps that material and those triangles.
  * @typedef {object} Part
  * @property {string} key
  * @property {Claim} claim for what is built for it
- * @property {Mesh} mesh
+ * @property {Mesh} mesh or any one of the copies
  * @property {AnyMaterial} material
  * @property {Shape} shape
  * @property {Matrix4[]} transforms to the world, for each instance. It is a new array whenever one has changed.
@@ -65,10 +67,15 @@ function traitsOf(material, { shadows, specular, lobeSamples, bounces }) {
   };
 }
 
+let surveyCount = 0;
+
 /** What one look over a scene finds. */
 class Survey {
+  number = surveyCount++;
   /** @type {Part[]} */
   parts = [];
+  /** @type {{ part: Part, copies: Copies }[]} */
+  shared = [];
   /** @type {Mesh[]} */
   clearMeshes = [];
   /** @type {BundleGroup[]} */
@@ -147,8 +154,12 @@ export class Parts {
   #standInFor;
   /** @type {Cache<Shape>} */
   #shapes = new Cache(PATIENCE);
-  /** @type {WeakMap<Mesh, { placement: Placement, groups: { claim: Claim, range: Range, part?: Part }[] }>} */
+  /** @type {WeakMap<Mesh | Copies, { placement?: Placement, groups: { claim: Claim, range: Range, part?: Part }[] }>} */
   #records = new WeakMap();
+  /** @type {WeakMap<Mesh, Copy>} */
+  #copyOf = new WeakMap();
+  /** @type {Cache<Copies>} those that a mesh has joined of late */
+  #joinable = new Cache(PATIENCE);
 
   /**
    * @param {Warn} warn
@@ -167,7 +178,9 @@ export class Parts {
   collect(scene, camera, rays) {
     const survey = new Survey(rays);
     this.#visit(survey, scene, camera, false);
+    for (const { part, copies } of survey.shared) part.transforms = copies.finish();
     this.#shapes.sweep();
+    this.#joinable.sweep();
     if (rays.shadows && survey.hasLamps && !survey.hasCasters && survey.bystanders.length > 1) {
       this.#warn(survey.bystanders[0], "no mesh has castShadow, so there are no shadows. To mend it: scene.traverse((object) => (object.castShadow = object.isMesh))");
     }
@@ -216,13 +229,16 @@ export class Parts {
   #addMesh(survey, mesh, isClipped) {
     const { material, geometry } = mesh;
     const known = survey.parts.length;
-    if (Array.isArray(material)) {
+    const copy = this.#copyOf.get(mesh);
+    const isKnown = copy?.copies.survey === survey.number && copy.copies.fits(mesh);
+    if (isKnown) {
+      copy.copies.follow(copy, mesh.matrixWorld, survey.number);
+    } else if (Array.isArray(material)) {
       geometry.groups.forEach(({ start, count, materialIndex }, group) => this.#addGroup(survey, mesh, material[materialIndex ?? 0], group, start, count));
     } else {
       this.#addGroup(survey, mesh, material, 0, 0, Infinity);
     }
-    const hasParts = survey.parts.length > known;
-    if (hasParts && isClipped) this.#warn(mesh, "light and shadows leave out the planes of a ClippingGroup");
+    if (isClipped && (isKnown || survey.parts.length > known)) this.#warn(mesh, "light and shadows leave out the planes of a ClippingGroup");
     if (survey.bystanders.length < 2 && !survey.parts[known]?.radiance) survey.bystanders.push(mesh);
     survey.hasCasters ||= mesh.castShadow;
   }
@@ -251,7 +267,13 @@ export class Parts {
     const unknown = obstacle(mesh, material);
     if (unknown) return this.#warn(mesh, `${unknown} takes light, but gives none and casts no shadow`);
 
-    const part = this.#part(mesh, material, group, start, end);
+    const copy = !traits.radiance && !traits.isInClearLayer && isPlain(mesh) ? this.#join(mesh, material) : undefined;
+    const isKnown = copy?.copies.survey === survey.number;
+    copy?.copies.follow(copy, mesh.matrixWorld, survey.number);
+    if (isKnown) return;
+
+    const part = this.#part(copy?.copies ?? mesh, mesh, material, group, start, end);
+    if (copy) survey.shared.push({ part, copies: copy.copies });
     survey.follow(part.shape, mesh);
     part.radiance = traits.radiance;
     part.isTraced = isTraced;
@@ -262,24 +284,38 @@ export class Parts {
   }
 
   /**
+   * @param {Mesh} mesh which is plain
+   * @param {AnyMaterial} material
+   */
+  #join(mesh, material) {
+    let copy = this.#copyOf.get(mesh);
+    if (copy?.copies.fits(mesh)) return copy;
+    const copies = this.#joinable.get([mesh.geometry.id, material.id, mesh.castShadow].join(), () => new Copies(mesh));
+    this.#copyOf.set(mesh, (copy = { copies, slot: undefined, survey: -1 }));
+    return copy;
+  }
+
+  /**
+   * @param {Mesh | Copies} owner
    * @param {Mesh} mesh
    * @param {AnyMaterial} material
    * @param {number} group
    * @param {number} start
    * @param {number} end
    */
-  #part(mesh, material, group, start, end) {
-    let record = this.#records.get(mesh);
-    if (!record) this.#records.set(mesh, (record = { placement: new Placement(), groups: [] }));
+  #part(owner, mesh, material, group, start, end) {
+    let record = this.#records.get(owner);
+    if (!record) this.#records.set(owner, (record = { placement: owner === mesh ? new Placement() : undefined, groups: [] }));
     const slot = (record.groups[group] ??= { claim: new Claim(), range: new Range(mesh, start, end), part: undefined });
     if (!slot.range.fits(mesh, start, end)) slot.range = new Range(mesh, start, end);
     const claim = slot.claim.renew(mesh.geometry);
     const shape = this.#shapes.get(slot.range.key, () => new Shape(mesh, start, end), claim);
-    record.placement.follow(mesh);
-    const { transforms } = record.placement;
+    record.placement?.follow(mesh);
+    const { transforms } = record.placement ?? /** @type {Copies} */ (owner);
     if (slot.part?.material !== material || slot.part.shape !== shape) {
       slot.part = { key: `${mesh.id} ${material.id} ${start}`, claim, mesh, material, shape, transforms, radiance: undefined, isTraced: false, surfaceMaps: [], lamps: undefined };
     }
+    slot.part.mesh = mesh;
     slot.part.transforms = transforms;
     return slot.part;
   }
